@@ -143,7 +143,7 @@ def test_the_table_of_an_ensemble_names_the_members(tmp_path):
 @pytest.mark.parametrize(("spin", "t"), [(5.0, TIMES), ([5, 6], TIMES), (5.0, 2.0)])
 def test_a_slow_motion_is_saved_in_both_formats(tmp_path, spin, t):
     result = slow(spin, t)
-    assert_same(again(result, tmp_path), result, ("t", *result._ARRAYS))
+    assert_same(again(result, tmp_path), result, ("t", *result._arrays))
     names, rows = table_of(result, tmp_path)
     assert_close(rows[:, names.index("spin")], np.ravel(result.spin), 0)
     assert_close(rows[:, names.index("root_2")], result.roots[..., 1].ravel(), 0)

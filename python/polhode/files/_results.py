@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..model._arrays import Shape, as_choice
+from ..model._arrays import as_choice
 from ..model._errors import InputError
 from ..model._motion import Motion
 from ..model._problem import Problem
-from ..model._slow_motion import SlowMotion
+from ..model._slow_motion import SlowMotion, array_shapes
 from ..model._theory_motion import TheoryMotion
 from ..solvers._reduction import ReducedMotion
 from ._archive import Archive, Arrays, Description, read_archive, write_archive
@@ -19,16 +19,6 @@ from ._atomic import atomic_write
 from ._paths import PathLike, as_path
 from ._result_tables import write_table
 from ._stored_problem import restore_problem, store_problem
-
-# The arrays of a slow motion, by their names in the file, each with its own trailing axes.
-_SLOW_SAMPLES: dict[str, Shape] = {
-    "vertical_momentum": (),
-    "energy": (),
-    "spin": (),
-    "roots": (3,),
-    "nutation_bounds": (2,),
-}
-_SLOW_CONSTANTS: dict[str, Shape] = {"axis": (3,), "vertical": (3,), "smallness": ()}
 
 
 def as_result_path(path: PathLike) -> Path:
@@ -130,8 +120,7 @@ def _restore_motion(
 
 
 def _store_slow_motion(slow: SlowMotion, arrays: Arrays) -> Description:
-    names = ("t", *_SLOW_SAMPLES, *_SLOW_CONSTANTS, "trusted")
-    arrays |= {name: getattr(slow, name) for name in names}
+    arrays |= {"t": slow.t, **slow._arrays}
     return {"method": "average", "caveats": list(slow.caveats)}
 
 
@@ -140,6 +129,6 @@ def _restore_slow_motion(
 ) -> SlowMotion:
     t, shape = archive.array("t"), problem.shape
     parts: dict[str, Any] = {"trusted": archive.array("trusted", shape, bool)[()]}
-    for leading, names in ((shape + t.shape, _SLOW_SAMPLES), (shape, _SLOW_CONSTANTS)):
-        parts |= {name: archive.array(name, leading + own)[()] for name, own in names.items()}
+    for name, own in array_shapes(t.shape).items():
+        parts[name] = archive.array(name, shape + own)[()]
     return SlowMotion(problem, t, caveats=tuple(map(str, description["caveats"])), **parts)

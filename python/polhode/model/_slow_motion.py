@@ -3,24 +3,31 @@
 from __future__ import annotations
 
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any, ClassVar, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from . import _rotations
-from ._arrays import Array, BoolArray, dot, norm
+from ._arrays import Array, BoolArray, Shape
 from ._motion import Motion
 from ._problem import Problem
 from ._result import Result
 
 
-class TopVariables(NamedTuple):
-    """What a `SlowMotion` averages, as it is along a full motion."""
+def array_shapes(times: Shape) -> dict[str, Shape]:
+    """The arrays of numbers in a `SlowMotion`, each with its shape after the ensemble's axes.
 
-    vertical_momentum: Array
-    energy: Array
-    spin: Array
-    nutation: Array
+    The names are also those in a saved file, and the order is that of the core's outputs.
+    """
+    return {
+        "vertical_momentum": times,
+        "energy": times,
+        "spin": times,
+        "roots": (*times, 3),
+        "nutation_bounds": (*times, 2),
+        "axis": (3,),
+        "vertical": (3,),
+        "smallness": (),
+    }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,12 +62,6 @@ class SlowMotion(Result):
         Those warnings.
     """
 
-    # The attributes that have the ensemble's leading axes.
-    _ARRAYS: ClassVar = (
-        *("vertical_momentum", "energy", "spin", "roots", "nutation_bounds"),
-        *("axis", "vertical", "smallness", "trusted"),
-    )
-
     _problem: Problem
     t: Array
     _: KW_ONLY
@@ -80,20 +81,15 @@ class SlowMotion(Result):
         """False at samples beyond a failure, which hold NaN."""
         return ~np.isnan(self.spin)
 
-    def _variables_of(self, full: Motion) -> TopVariables:
-        """Gz, H, r and θ along the full motion of the same top, shaped like its samples."""
-        shape = self.shape + (1,) * full.t.ndim + (3,)
-        axis, vertical = self.axis.reshape(shape), self.vertical.reshape(shape)
-        gamma = _rotations.to_body(full.quaternion, vertical)
-        nutation = np.arctan2(norm(np.cross(gamma, axis)), dot(gamma, axis))
-        return TopVariables(
-            dot(full.momentum_space, vertical), full.energy, dot(full.omega, axis), nutation
-        )
+    @property
+    def _arrays(self) -> dict[str, Any]:
+        """The attributes that have the ensemble's leading axes."""
+        return {name: getattr(self, name) for name in (*array_shapes(self.t.shape), "trusted")}
 
     def __getitem__(self, index: Any) -> SlowMotion:
         members = self._members(index, "slow", "energy")
         where = np.unravel_index(members, self.shape)
-        picked = {name: getattr(self, name)[where] for name in self._ARRAYS}
+        picked = {name: array[where] for name, array in self._arrays.items()}
         caveats = () if picked["trusted"].all() else self.caveats
         return replace(self, _problem=self._problem.take(members), caveats=caveats, **picked)
 

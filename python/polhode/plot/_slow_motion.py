@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..analysis._axial_symmetry import angle_between
+from ..model import _rotations
 from ..model._arrays import Array
 from ..model._errors import InputError
 from ..model._motion import Motion
@@ -59,7 +61,7 @@ def slow_motion(
     places = [grid[0, :2], grid[0, 2:4], grid[0, 4:], grid[1, :3], grid[1, 3:]]
     axes = {name: page.add_subplot(place) for name, place in zip(_PANELS, places, strict=True)}
     if full is not None:
-        for name, values in slow._variables_of(full)._asdict().items():
+        for name, values in _before_averaging(slow, full).items():
             shown = np.degrees(values) if name == "nutation" else values
             width = 0.7 if name == "nutation" else 3.0
             draw_line(axes[name], full.t, shown, color=ORANGE, linewidth=width, label="full")
@@ -73,6 +75,16 @@ def slow_motion(
     if full is not None:
         legend_above(axes["energy"])
     return page
+
+
+def _before_averaging(slow: SlowMotion, full: Motion) -> dict[str, Array]:
+    """Gz, H, r and θ along the full motion of the same top."""
+    return {
+        "vertical_momentum": full.momentum_space @ slow.vertical,
+        "energy": full.energy,
+        "spin": full.omega @ slow.axis,
+        "nutation": angle_between(_rotations.to_body(full.quaternion, slow.vertical), slow.axis),
+    }
 
 
 def _draw_roots(ax: Any, t: Array, roots: Array) -> None:

@@ -15,7 +15,7 @@ from ..model._arrays import Array, IndexArray, Shape, allocate, as_array
 from ..model._body import Body
 from ..model._errors import InputError, warn
 from ..model._problem import Problem
-from ..model._slow_motion import SlowMotion
+from ..model._slow_motion import SlowMotion, array_shapes
 from ..model._terms import Potential
 from ._core_problem import CoreProblem, calls_python
 from ._ensemble import Part, in_parts, run_ensemble
@@ -23,16 +23,6 @@ from ._failures import integration_error, name_members
 from ._perturbation import restoring_field, split_torque
 from ._running import Progress, Report, thread_count
 from ._slow_caveats import CAVEATS, FINISHED, REPORT, failure
-
-# The outputs, each with its own trailing shape.
-_OF_SAMPLES: dict[str, Shape] = {
-    "vertical_momentum": (),
-    "energy": (),
-    "spin": (),
-    "roots": (3,),
-    "nutation_bounds": (2,),
-}
-_OF_MEMBERS: dict[str, Shape] = {"axis": (3,), "vertical": (3,), "smallness": ()}
 
 
 def average(
@@ -85,7 +75,7 @@ def average(
     if problem.shape or executor is not None:
         _require_tops(problem, job.times)
 
-    own = {name: times.shape + shape for name, shape in _OF_SAMPLES.items()} | _OF_MEMBERS
+    own = array_shapes(times.shape)
     arrays = dict(zip(own, allocate(*(problem.shape + s for s in own.values())), strict=True))
     flat = [arrays[name].reshape(problem.size, *shape) for name, shape in own.items()]
     with Progress(progress) as report:
