@@ -14,7 +14,6 @@ import polhode as ph
 from polhode import torques
 from polhode.files._atomic import atomic_write, require_writable
 from polhode.files._scenario import read_scenario
-from polhode.model._theory_motion import TheoryMotion
 from support import ROOT, assert_close
 
 SAVED = ROOT / "tests" / "saved"
@@ -69,14 +68,13 @@ def slow(spin=5.0, t=TIMES):
 
 
 def from_a_theory():
-    exact = ph.simulate(BODY, [1, 2, 3], TIMES)
-    return TheoryMotion(
-        exact._problem, TIMES, exact.omega, exact.quaternion, "first order", "asked"
-    )
+    ball = ph.Body([2.01, 1.994, 2.003], rotor_momentum=[0.5, -0.3, 0.4])
+    return ph.gyrostat.near_spherical(ball, [[0.3, 0.55, -0.55], [0.1, 0.2, 0.3]])(TIMES)
 
 
 MOTIONS = {
     "theory": from_a_theory,
+    "member of a theory": lambda: from_a_theory()[1],
     "every term": every_term,
     "one time": lambda: ph.simulate(BODY, [1, 2, 3], 2),
     "no time": lambda: ph.simulate(BODY, [1, 2, 3], []),

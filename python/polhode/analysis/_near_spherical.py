@@ -28,7 +28,6 @@ from ..model._body import Body
 from ..model._errors import InputError, warn
 from ..model._motion import Motion
 from ..model._problem import Problem
-from ..model._theory_motion import TheoryMotion
 from ._axial_symmetry import across, matrix_norm, unit
 from ._rotor_axis import rotor_axis
 
@@ -124,7 +123,15 @@ class NearSpherical:
         omega[...] = np.moveaxis(rates, 0, -2).reshape(omega.shape)
         attitude = _rotations.multiply(problem.quaternion, turn)
         quaternion[...] = np.moveaxis(attitude, 0, -2).reshape(quaternion.shape)
-        return TheoryMotion(problem, times, omega, quaternion, "approximate", _REASONS[order])
+        return Motion(
+            problem,
+            times,
+            omega,
+            quaternion,
+            exact=False,
+            theory="approximate",
+            reason=_REASONS[order],
+        )
 
     def _turn(self, t: Array, order: str) -> Array:
         """R(0)ᵀ R(t)."""

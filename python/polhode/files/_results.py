@@ -12,7 +12,6 @@ from ..model._errors import InputError
 from ..model._motion import Motion
 from ..model._problem import Problem
 from ..model._slow_motion import SlowMotion, array_shapes
-from ..model._theory_motion import TheoryMotion
 from ..solvers._reduction import ReducedMotion
 from ._archive import Archive, Arrays, Description, read_archive, write_archive
 from ._atomic import atomic_write
@@ -102,14 +101,13 @@ def _restore_motion(
     if prefix + "reduced_time" in archive:
         tau = archive.array(prefix + "reduced_time", t.shape)
         return ReducedMotion(problem, t, omega, quaternion, tau, reason)
-    if method not in ("exact", "gauss", "mixed"):
-        return TheoryMotion(problem, t, omega, quaternion, method, reason)
     return Motion(
         problem,
         t,
         omega,
         quaternion,
         exact=exact,
+        theory=None if method in ("exact", "gauss", "mixed") else method,
         reason=reason,
         events=tuple(
             _restore_motion(problem, hits, f"events/{i}/", archive)

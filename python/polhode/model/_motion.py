@@ -49,6 +49,7 @@ class Motion(Result):
         quaternion: Array,
         *,
         exact: BoolArray | bool,
+        theory: str | None = None,
         reason: str | None = None,
         events: tuple[Motion, ...] = (),
         member: IndexArray | None = None,
@@ -56,6 +57,7 @@ class Motion(Result):
         # On the events of an ensemble, `problem` has one member for each hit.
         self._problem = problem
         self._exact = np.asarray(exact)
+        self._theory = theory
         self.t = t
         self.omega = omega
         self.quaternion = quaternion
@@ -65,7 +67,12 @@ class Motion(Result):
 
     @property
     def method(self) -> str:
-        """``"exact"`` or ``"gauss"``; ``"mixed"`` for an ensemble whose members differ."""
+        """``"exact"`` or ``"gauss"``; ``"mixed"`` for an ensemble whose members differ.
+
+        The special theories of `polhode.gyrostat` give ``"reduction"`` and ``"approximate"``.
+        """
+        if self._theory is not None:
+            return self._theory
         if self._exact.all():
             return "exact"
         return "mixed" if self._exact.any() else "gauss"
@@ -141,6 +148,7 @@ class Motion(Result):
             self.omega.reshape(*flat, 3)[members],
             self.quaternion.reshape(*flat, 4)[members],
             exact=exact,
+            theory=self._theory,
             reason=self._reason,
             events=tuple(hits._of_members(members, problem, exact) for hits in self.events),
             member=None if self.member is None else np.asarray(self.member[members]),

@@ -18,9 +18,9 @@ from ..model import _rotations
 from ..model._arrays import EPSILON, ROUNDING, Array, allocate, as_array, norm
 from ..model._body import Body
 from ..model._errors import InputError, NoExactSolution, warn
+from ..model._motion import Motion
 from ..model._problem import Problem
 from ..model._terms import Orthogonal
-from ..model._theory_motion import TheoryMotion
 from ._free_polhode import FreePolhode
 from ._reduced_clock import ReducedClock
 from .closed_forms._gyrostat import GyrostatSolution, free_obstacle
@@ -31,7 +31,7 @@ _TOLERANCE = 100 * EPSILON
 _NOISE_WORTH_A_WARNING = 1e-8
 
 
-class ReducedMotion(TheoryMotion):
+class ReducedMotion(Motion):
     """A `Motion` with its reduced time. Its `method` is ``"reduction"``.
 
     Attributes
@@ -43,7 +43,9 @@ class ReducedMotion(TheoryMotion):
     def __init__(
         self, problem: Problem, t: Array, omega: Array, quaternion: Array, tau: Array, reason: str
     ) -> None:
-        super().__init__(problem, t, omega, quaternion, "reduction", reason)
+        super().__init__(
+            problem, t, omega, quaternion, exact=False, theory="reduction", reason=reason
+        )
         self.reduced_time = tau
 
 
