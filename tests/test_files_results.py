@@ -130,6 +130,15 @@ def test_a_table_has_each_reached_sample_at_full_precision(tmp_path, name):
     assert_close(rows[:, 1:8], np.hstack([motion.omega[reached], motion.quaternion[reached]]), 0)
 
 
+@pytest.mark.parametrize("method", ["auto", "gauss"])
+def test_a_member_of_a_loaded_ensemble_has_its_own_reason(tmp_path, method):
+    drag = torques.Damping(np.multiply.outer([0, 0.1], np.eye(3)))
+    motion = ph.simulate(BODY, [1, 2, 3], TIMES, torque=drag, events=stop, method=method)
+    for loaded, member in zip(again(motion, tmp_path), motion, strict=True):
+        assert (loaded.method, loaded.reason) == (member.method, member.reason)
+        assert loaded.events[0].reason == member.events[0].reason
+
+
 def test_the_table_of_an_ensemble_names_the_members(tmp_path):
     motion = ensemble()
     names, rows = table_of(motion, tmp_path)

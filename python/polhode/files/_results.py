@@ -13,6 +13,7 @@ from ..model._motion import Motion
 from ..model._problem import Problem
 from ..model._slow_motion import SlowMotion, array_shapes
 from ..solvers._reduction import ReducedMotion
+from ..solvers._summary import reason_for_method
 from ._archive import Archive, Arrays, Description, read_archive, write_archive
 from ._atomic import atomic_write
 from ._paths import PathLike, as_path
@@ -101,6 +102,8 @@ def _restore_motion(
     if prefix + "reduced_time" in archive:
         tau = archive.array(prefix + "reduced_time", t.shape)
         return ReducedMotion(problem, t, omega, quaternion, tau, reason)
+    # What follows from the problem is left to follow again, so that each member gets its own.
+    follows = bool(problem.shape) and reason == reason_for_method(problem)
     return Motion(
         problem,
         t,
@@ -108,7 +111,7 @@ def _restore_motion(
         quaternion,
         exact=exact,
         theory=None if method in ("exact", "gauss", "mixed") else method,
-        reason=reason,
+        reason=None if follows else reason,
         events=tuple(
             _restore_motion(problem, hits, f"events/{i}/", archive)
             for i, hits in enumerate(description["events"])
