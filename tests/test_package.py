@@ -56,12 +56,13 @@ def test_the_stubs_match_the_extension():
 @pytest.mark.parametrize("room", ROOMS)
 def test_imports_point_downwards(room):
     """Doors, which import inside a method or only for type checkers, are the one exception."""
-    above = ROOMS[ROOMS.index(room) + 1 :]
+    allowed = {*ROOMS[: ROOMS.index(room) + 1], "_native", "_version"}
     for path in (PACKAGE / room).rglob("*.py"):
         depth = len(path.relative_to(PACKAGE).parts)
         for node in ast.parse(path.read_text("utf-8")).body:
-            if isinstance(node, ast.ImportFrom) and node.level == depth and node.module:
-                assert node.module.split(".")[0] not in above, path
+            if isinstance(node, ast.ImportFrom) and node.level == depth:
+                names = [node.module] if node.module else [alias.name for alias in node.names]
+                assert {name.split(".")[0] for name in names} <= allowed, path
 
 
 def test_the_core_knows_nothing_of_python_and_its_includes_point_downwards():

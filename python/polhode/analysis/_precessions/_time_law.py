@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...elliptic import ellipf, ellipj, ellipk
 from ...model._arrays import Array
+from .._elliptic import ellipf, ellipj, ellipk
 
 
 class TimeLaw:
