@@ -374,7 +374,7 @@ def test_a_precession_prints_and_pickles():
         ({"ratio": -1}, "reverse the axis"),
         ({"body": ph.Body([1, 2, 2.5])}, r"0 < I3/I1 ≤ 2, but has \(1, 2, 2.5\)"),
         ({"body": ph.Body([1, 1, 1], rotor_momentum=[0, 0, 1])}, "no rotor_momentum"),
-        ({"body": ph.Body.from_moments(np.ones((2, 3)))}, "body must be one body"),
+        ({"body": ph.Body.from_moments(np.ones((2, 3)))}, "body must be a single one"),
         ({"body": [1, 1, 1]}, r"must be a polhode\.Body"),
         ({"nutation": 0.5}, r"cover 1\.0472 ≤ nutation < 1\.7382"),
         ({"nutation": 30, "nu": (1, 0)}, "between 0 and π radians"),

@@ -13,6 +13,7 @@ from ..model._body import Body
 
 # A case is recognised if its conditions hold within this, relative to their natural scale.
 TOLERANCE = 1e-9
+_EYE = np.eye(3)
 
 
 def unit(vector: Array) -> Array:
@@ -34,7 +35,12 @@ def angle_between(a: Array, b: Array) -> Array:
 
 def any_normal(axis: Array) -> Array:
     """A unit vector normal to a unit axis: x for the axis z."""
-    return unit(across(np.eye(3)[np.argmin(np.abs(axis), axis=-1)], axis))
+    return unit(across(_EYE[np.argmin(np.abs(axis), axis=-1)], axis))
+
+
+def outer(a: Array, b: Array) -> Array:
+    """a bᵀ."""
+    return a[..., :, None] * b[..., None, :]
 
 
 def matrix_norm(matrix: Array) -> Array:
@@ -59,6 +65,16 @@ def common_axis(vectors: Sequence[Array]) -> tuple[Array, BoolArray]:
     longest = np.argmax(dot(stack, stack), axis=-1)[..., None, None]
     axis = unit(np.take_along_axis(stack, longest, -2))
     return signed(axis[..., 0, :]), norm(across(stack, axis)).max(axis=-1) <= TOLERANCE
+
+
+def split_about(axis: Array, tensor: Array) -> tuple[Array, Array, Array]:
+    """A tensor's mean value across an axis, its value along it, and the tensor left over."""
+    along = outer(axis, axis)
+    normal = _EYE - along
+    transverse = np.einsum("...ij,...ij->...", tensor, normal) / 2
+    axial = np.einsum("...ij,...ij->...", tensor, along)
+    rest = tensor - transverse[..., None, None] * normal - axial[..., None, None] * along
+    return transverse, axial, rest
 
 
 def is_circular(tensor: Array, axis: Array) -> BoolArray:
@@ -92,7 +108,7 @@ def figure_of(body: Body) -> Figure:
     first, second = moments[..., [1, 2, 0]], moments[..., [2, 0, 1]]
     gaps = np.abs(first - second) / moments.max(axis=-1, keepdims=True)
     # Searching from the end gives a sphere the axis z.
-    odd = np.eye(3)[2 - np.argmin(gaps[..., ::-1], axis=-1)]
+    odd = _EYE[2 - np.argmin(gaps[..., ::-1], axis=-1)]
     axis = signed(unit(apply(_rotations.to_matrix(body._frame.quaternion), odd)))
     transverse = dot(first + second, odd) / 2
     return Figure(axis, transverse, dot(moments, odd), gaps.min(axis=-1), gaps.max(axis=-1))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model._arrays import ROUNDING, Array, BoolArray, apply, dot, norm
 from ..model._body import Body
+from ._axial_symmetry import outer, split_about
 
 _EYE = np.eye(3)
 # An asymmetry acts on the spin over the smallest moment, so a needle must be the more symmetric.
@@ -96,21 +97,6 @@ def obstacle(body: Body, field_matrix: Array) -> str | None:
     if not top.rotor_on_axis:
         return "the rotor momentum must lie along the symmetry axis, but has a part across it"
     return None
-
-
-def split_about(axis: Array, tensor: Array) -> tuple[Array, Array, Array]:
-    """A tensor's mean value across an axis, its value along it, and the tensor left over."""
-    along = outer(axis, axis)
-    across = _EYE - along
-    transverse = np.einsum("...ij,...ij->...", tensor, across) / 2
-    axial = np.einsum("...ij,...ij->...", tensor, along)
-    rest = tensor - transverse[..., None, None] * across - axial[..., None, None] * along
-    return transverse, axial, rest
-
-
-def outer(a: Array, b: Array) -> Array:
-    """a bᵀ."""
-    return a[..., :, None] * b[..., None, :]
 
 
 def _direction(vector: Array) -> Array:

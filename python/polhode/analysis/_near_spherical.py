@@ -28,7 +28,7 @@ from ..model._body import Body
 from ..model._errors import InputError, warn
 from ..model._motion import Motion
 from ..model._problem import Problem
-from ._axial_symmetry import across, matrix_norm, unit
+from ._axial_symmetry import across, matrix_norm, split_about, unit
 from ._rotor_axis import rotor_axis
 
 _LARGEST_SMALL_PARAMETER = 0.1
@@ -65,14 +65,12 @@ class NearSpherical:
         g, k = norm(G), norm(body.rotor_momentum)
 
         # The inverse tensor, averaged about n, has these values along n and across it.
-        axial = dot(n, apply(inverse, n))
-        self._transverse = transverse = (np.trace(inverse, axis1=-2, axis2=-1) - axial) / 2
+        transverse, axial, uneven = split_about(n, inverse)
+        self._transverse = transverse
         self.precession_rate = g * transverse
         self.spin_rate = (axial - transverse) * dot(G, n) - axial * k
 
-        along = n[..., :, None] * n[..., None, :]
-        mean = transverse[..., None, None] * (np.eye(3) - along) + axial[..., None, None] * along
-        left_out = matrix_norm(inverse - mean) * (g + k)
+        left_out = matrix_norm(uneven) * (g + k)
         spin = np.abs(self.spin_rate)
         with np.errstate(divide="ignore", over="ignore"):
             ripple = left_out / np.where(left_out > 0, spin, 1.0)

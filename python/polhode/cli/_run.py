@@ -111,14 +111,12 @@ def _facts(result: Motion | SlowMotion) -> dict[str, Any]:
         facts |= {"method": result.method, "reason": result.reason}
         facts |= {"case": result.case.name, "drift": result.drift()}
         names: tuple[str, ...] = ("omega", "quaternion", "energy", "momentum_space")
-        state = {name: getattr(result, name) for name in names}
     else:
         facts |= {"method": "average", "smallness": result.smallness, "caveats": result.caveats}
         names = ("vertical_momentum", "energy", "spin", "nutation_bounds")
-        state = {name: getattr(result, name) for name in names}
     facts["final"] = None
     if result.t.size:
         last = (slice(None),) * len(result.shape) + (-1,) * result.t.ndim
         facts["final"] = {"t": result.t.flat[-1]}
-        facts["final"] |= {name: np.asarray(values)[last] for name, values in state.items()}
+        facts["final"] |= {name: np.asarray(getattr(result, name))[last] for name in names}
     return facts

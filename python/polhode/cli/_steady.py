@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis._single import as_single
 from ..analysis._steady._orbit import OrbitEquilibrium, orbit_equilibria
 from ..analysis._steady._permanent import SteadyRotation, steady_rotations
-from ..analysis._steady._system import System, as_single
+from ..analysis._steady._system import System
 from ..files._paths import located
 from ..files._scenario import Scenario, read_scenario
 from ..model._arrays import norm

@@ -7,13 +7,13 @@ import itertools
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..analysis._axial_symmetry import across, unit
+from ..analysis._axial_symmetry import angle_between, unit
 from ..analysis._steady._geometry import E_Z
 from ..analysis._steady._stability import LINEARLY_STABLE, STABLE, UNSTABLE
 from ..analysis._steady._sweep import Sweep
 from ..analysis._steady._system import System
 from ..analysis._steady._table import vector
-from ..model._arrays import Array, norm, show
+from ..model._arrays import Array, show
 from ..model._errors import InputError
 from ._figures import BLUE, GREEN, GREY, VERMILION, axes_for, legend_above
 
@@ -48,7 +48,7 @@ def bifurcation(sweep: Sweep, ax: Axes | None = None) -> Axes:
     reference, name = _reference(sweep._system)
 
     def tilt(vertical: Array) -> Array:
-        return np.degrees(np.arctan2(norm(across(vertical, reference)), vertical @ reference))
+        return np.degrees(angle_between(vertical, reference))
 
     for branch in sweep.branches:
         family, rates, tilts = branch.rotations[0].family, branch.rate, tilt(branch.vertical)

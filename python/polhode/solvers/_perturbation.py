@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis._lagrange_top import Top, find_top, outer, split_about
-from ..model._arrays import ROUNDING, Array, dot, norm
+from ..analysis._axial_symmetry import across, outer, split_about
+from ..analysis._lagrange_top import Top, find_top
+from ..model._arrays import ROUNDING, Array, norm
 from ..model._loads import sum_loads
 from ..model._problem import Problem
 from ..model._terms import DOWN, Damping, FieldTerm, Potential, UniformField
@@ -46,8 +47,8 @@ def split_torque(problem: Problem, times: Array) -> Split:
     others = []
     # A single field is the top's own, and leaves nothing over.
     for field in fields if len(fields) > 1 else ():
-        skew_field = _across(top.vertical, field.field)
-        skew_moment = _across(top.axis, field.moment)
+        skew_field = _skew_part(field.field, top.vertical)
+        skew_moment = _skew_part(field.moment, top.axis)
         others.append(field._replace(field=skew_field).term())
         others.append(field._replace(field=field.field - skew_field, moment=skew_moment).term())
 
@@ -104,7 +105,7 @@ def _strongest(fields: list[_Field], t0: float, times: Array) -> Array:
     return matrix
 
 
-def _across(unit: Array, vector: Array) -> Array:
-    """The part of a vector that is normal to `unit`, or zero if that is only rounding."""
-    across = vector - dot(vector, unit)[..., None] * unit
-    return across * (norm(across) > ROUNDING * norm(vector))[..., None]
+def _skew_part(vector: Array, axis: Array) -> Array:
+    """The part of a vector normal to a unit axis, or zero if that is only rounding."""
+    part = across(vector, axis)
+    return part * (norm(part) > ROUNDING * norm(vector))[..., None]

@@ -19,7 +19,7 @@ _INDENT = 10
 def summarize(motion: Motion) -> str:
     """The case, the method and why, the period, the last state, the events and the drift."""
     rows = {"case": _case(motion), "method": f"{motion.method}: {motion.reason}"}
-    period = period_of(motion)
+    period = _period(motion)
     if period is not None:
         rows["period"] = f"{period:.15g}" if np.isfinite(period) else "none"
     if not motion.shape and motion.reached.any():
@@ -62,7 +62,7 @@ def reason_for_method(problem: Problem) -> str:
     )
 
 
-def period_of(motion: Motion) -> float | None:
+def _period(motion: Motion) -> float | None:
     """The period of one body's closed form, if it has one, whichever method was used."""
     if motion.shape:
         return None

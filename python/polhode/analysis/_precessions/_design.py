@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from ...model._arrays import ROUNDING, Array, as_array, as_number, norm, show
 from ...model._body import Body
 from ...model._errors import InputError
-from ...model._problem import as_body
 from ...model._terms import UniformField
 from ...model._torque import Torque
 from .._axial_symmetry import TOLERANCE, Figure, across, any_normal, figure_of, unit
+from .._single import as_single
 from ._families import RATIOS, body_obstacle, frame, frame_matrix, harmonic, nonregular_nutation
 from ._result import Precession
 
@@ -74,7 +74,7 @@ def design(
     InputError
         If there is no such precession. The message gives the admissible range.
     """
-    figure = figure_of(as_one_body(body))
+    figure = figure_of(as_single(body)[0])
     if why := body_obstacle(body, figure, TOLERANCE):
         raise InputError(f"there is no such precession: {why}")
     rows, ratio = _as_fields(fields), as_number("ratio", ratio)
@@ -104,14 +104,6 @@ def design(
         spin_rate=float(direction) * _spin_rate(ratio, rates, spin_angle),
         moments=moments,
     )
-
-
-def as_one_body(body: object) -> Body:
-    """`body`, if it is one body and no ensemble."""
-    checked = as_body(body)
-    if checked.shape:
-        raise InputError(f"body must be one body, but is an ensemble of shape {checked.shape}")
-    return checked
 
 
 def as_nutation(nutation: float) -> float:

@@ -9,14 +9,11 @@ import numpy as np
 
 from ...model._arrays import Array, norm
 from ...model._body import Body
-from ...model._callbacks import as_terms
-from ...model._errors import InputError
-from ...model._loads import sum_loads
-from ...model._terms import FieldTerm
 from ...model._torque import Torque
 from .._axial_symmetry import TOLERANCE, figure_of, matrix_norm
+from .._single import as_single, checked_loads
 from . import _candidates, _families, _regular
-from ._design import as_nutation, as_one_body
+from ._design import as_nutation
 from ._result import Precession
 
 # Two precessions of one ratio whose axes agree within this are the same.
@@ -66,7 +63,8 @@ class _Search:
     """Tries each candidate frame. Inside, moments are in units of I₁ and torques of ‖A‖."""
 
     def __init__(self, body: Body, torque: Any, nutation: float | None) -> None:
-        self.body, self.torque = as_one_body(body), Torque(as_terms(torque))
+        self.body, terms = as_single(body, torque)
+        self.torque = Torque(terms)
         self.figure = figure = figure_of(body)
         self.found: list[Precession] = []
         # Each reason comes with the misfit of the fields, so that the nearest miss is reported.
@@ -77,7 +75,7 @@ class _Search:
 
         size = float(matrix_norm(matrix)) or float(figure.transverse)
         self.matrix, self.torque_unit = matrix / size, size
-        self.rounding = float(_families.field_rounding(body, self.torque._terms)) / size
+        self.rounding = float(_families.field_rounding(body, terms)) / size
         self.tolerance = max(TOLERANCE, self.rounding)
         self.j = float(figure.axial / figure.transverse)
         if figure.spread > TOLERANCE:
@@ -89,15 +87,7 @@ class _Search:
 
     def _field_matrix(self) -> Array | None:
         """A, unless the body or the kind of torque already rules out a precession."""
-        for term in self.torque._terms:
-            if term._shape:
-                raise InputError(
-                    f"torque must be for one body, but its {type(term).__name__} is an ensemble of "
-                    f"shape {term._shape}"
-                )
-            if isinstance(term, FieldTerm):
-                term._check(self.body, np.zeros(3))
-        loads = sum_loads(self.body, self.torque._terms)
+        loads = checked_loads(self.body, self.torque._terms)
         why = _families.body_obstacle(self.body, self.figure, TOLERANCE)
         if not (why or loads.only_uniform_fields):
             why = f"the torque must come from constant uniform fields alone, but is {self.torque}"

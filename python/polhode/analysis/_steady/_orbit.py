@@ -14,6 +14,7 @@ from ...model._body import Body
 from ...model._errors import InputError
 from ...model._terms import GravityGradient
 from ...model._torque import Torque
+from .._single import as_single
 from ._geometry import SPHERE, TOLERANCE, Family, circle
 from ._stability import (
     LINEARLY_STABLE,
@@ -24,7 +25,6 @@ from ._stability import (
     conclude,
     quadratic_roots,
 )
-from ._system import as_single
 from ._table import Row, Table, number, vector, verdict_text
 
 

@@ -12,13 +12,12 @@ from numpy.polynomial.polynomial import polyder, polyval
 
 from ...model._arrays import Array, norm
 from ...model._body import Body
-from ...model._callbacks import as_terms
 from ...model._errors import InputError
-from ...model._loads import Loads, sum_loads
-from ...model._problem import as_body
+from ...model._loads import Loads
 from ...model._terms import FieldTerm, GravityGradient
 from ...model._torque import Term
 from .._axial_symmetry import is_symmetric
+from .._single import as_single, checked_loads
 from ._geometry import E_Z, TOLERANCE, lies_along
 
 
@@ -37,10 +36,7 @@ class System:
     def build(cls, body: Any, torque: Any) -> System:
         """Check the arguments that the public functions share."""
         body, terms = as_single(body, torque)
-        for term in terms:
-            if isinstance(term, FieldTerm):
-                term._check(body, np.zeros(3))
-        loads = sum_loads(body, terms)
+        loads = checked_loads(body, terms)
         if loads.others:
             term = loads.others[0]
             hint = "; for an orbit use steady.orbit_equilibria" * isinstance(term, GravityGradient)
@@ -131,18 +127,6 @@ class System:
 
 def _power_of_two(value: float) -> float:
     return math.ldexp(0.5, math.frexp(value)[1])
-
-
-def as_single(body: Any, torque: Any) -> tuple[Body, tuple[Term, ...]]:
-    """The body and the terms of its torque, if neither is an ensemble."""
-    body, terms = as_body(body), as_terms(torque)
-    for name, shape in [("body", body.shape), *(("torque", term._shape) for term in terms)]:
-        if shape:
-            raise InputError(
-                f"{name} must be a single one, but is an ensemble of shape {shape}. The number of "
-                "steady motions differs from member to member, so ask for each in turn."
-            )
-    return body, terms
 
 
 def _upward(body: Body, terms: tuple[Term, ...], loads: Loads) -> Array:
