@@ -53,16 +53,22 @@ struct Euler {
     return {a[0], a[1], a[2]};
   }
 
-  // Adds what a free body has too: (I omega + k) x omega / I, which is -Q / I. Component c needs
-  // only the two rates that follow it in cyclic order.
-  POLHODE_INLINE Vec with_gyroscopic(int c, Vec next, Vec last, Vec to) const {
-    if (has_rotor) to = mul_add(rotor[2 * c], last, mul_add(rotor[2 * c + 1], next, to));
+  // These add what a free body has too: (I omega + k) x omega / I, which is -Q / I. Component c
+  // needs only the two rates that follow it in cyclic order.
+  POLHODE_INLINE Vec with_coupling(int c, Vec next, Vec last, Vec to) const {
     return mul_add(coupling[c] * next, last, to);
   }
 
-  POLHODE_INLINE Vector3<Vec> with_gyroscopic(const Vector3<Vec>& w, const Vector3<Vec>& to) const {
-    return {with_gyroscopic(0, w[1], w[2], to[0]), with_gyroscopic(1, w[2], w[0], to[1]),
-            with_gyroscopic(2, w[0], w[1], to[2])};
+  POLHODE_INLINE Vec with_rotor(int c, Vec next, Vec last, Vec to) const {
+    return mul_add(rotor[2 * c], last, mul_add(rotor[2 * c + 1], next, to));
+  }
+
+  POLHODE_INLINE Vector3<Vec> with_gyroscopic(const Vector3<Vec>& w, Vector3<Vec> to) const {
+    for (int c = 0; c < 3; ++c) {
+      const Vec next = w[(c + 1) % 3], last = w[(c + 2) % 3];
+      to[c] = with_coupling(c, next, last, has_rotor ? with_rotor(c, next, last, to[c]) : to[c]);
+    }
+    return to;
   }
 
   // |Q|^2 / I1^2, from -Q / I.

@@ -50,7 +50,7 @@ void states(const FreeBodies& bodies, const double* elapsed, std::size_t times, 
             double* quaternion, const Control& control) {
   // The lanes go to samples that lie `step` apart.
   const auto write = [=](const free_body::State& state, std::size_t sample, std::size_t step,
-                         int count) __attribute__((always_inline)) {
+                         int count) POLHODE_INLINE_LAMBDA {
     scatter_records(omega + 3 * sample, 3 * step, count, state.omega);
     scatter_records(quaternion + 4 * sample, 4 * step, count, state.quaternion);
   };

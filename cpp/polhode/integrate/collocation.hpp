@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "polhode/dynamics/euler.hpp"
-#include "polhode/integrate/tableau.hpp"
+#include "polhode/integrate/increments.hpp"
 
 namespace polhode {
 
@@ -39,18 +39,29 @@ class Collocation {
   // that the state stays at `end`.
   template <int N>
   void guess(const Start& end, double from, Scalar length) {
-    // y(x) - y(1) = m_0 (x - 1) / 2 + sum_k m_k (P_{k+1}(x) - P_{k-1}(x)) / 2
-    const Mask known = length - Vec{} != 0;
+    // Moments that are no guide may be NaN.
+    if (const Mask unknown = length - Vec{} == 0; any(unknown)) {
+      for (auto& row : moments) {
+        for (int k = 0; k < kWidth<kStages>; k += kLanes) row.set(k, unknown ? Vec{} : row(k));
+      }
+    }
     for (int i = 0; i < kWidth<N>; i += kLanes) {
       const Vec x = mul_add(Layout::of_nodes(kTableau<N>.node, i), 2 * length, splat(2 * from - 1));
-      const auto p = legendre<kStages + 1>(x);
-      Vec basis[kStages];
+      // y(x) - y(1) = sum_k m_k B_k(x), where B_k is (k + 1/2) times the integral of P_k from 1.
+      Vec basis[kStages] = {mul_add(x, 0.5, -0.5), mul_add(x * x, 0.75, -0.75)};
 #pragma GCC unroll 8
-      for (int k = 0; k < kStages; ++k) basis[k] = p[k + 1] - p[std::max(k - 1, 0)];
+      for (int k = 2; k < kStages; ++k) {
+        const double rise = (2 * k + 1.0) / (k + 1), fall = rise * (k - 2) / (2 * k - 3);
+        basis[k] = mul_add(rise * x, basis[k - 1], -fall * basis[k - 2]);
+      }
 #pragma GCC unroll 8
       for (int c = 0; c < kStateSize; ++c) {
-        const Vec twice = combine<kStages>([&](int k) { return basis[k]; }, moments[c]);
-        euler_.y[c].set(i, mul_add(known ? twice : Vec{}, 0.5, end[c]));
+        Vec sum = end[c] - Vec{};
+#pragma GCC unroll 8
+        for (int k = 0; k < kStages; ++k) {
+          sum = mul_add(basis[k], Layout::at_node(moments[c].at, k), sum);
+        }
+        euler_.y[c].set(i, sum);
       }
     }
   }
@@ -70,7 +81,7 @@ class Collocation {
       update<N, 0, 2, 3, 5>(y, spin, turn);
       update<N, 1, 4, 6>(y, spin, turn);
     } else {
-      [&]<int... C>(std::integer_sequence<int, C...>) __attribute__((always_inline)) {
+      [&]<int... C>(std::integer_sequence<int, C...>) POLHODE_INLINE_LAMBDA {
         (update<N, C>(y, spin, turn), ...);
       }(std::make_integer_sequence<int, kStateSize>{});
     }
@@ -85,11 +96,10 @@ class Collocation {
     // the same sign at every step, and a million steps would add it up.
     take_torques<N>();
 #pragma GCC unroll 8
-    for (int c = 0; c < kStateSize; ++c) take_increments<N>(c);
     for (int c = 0; c < kStateSize; ++c) {
-      const auto product = multiply<N>(kTableau<N>.moment, increments_[c]);
-#pragma GCC unroll 8
-      for (int k = 0; k < kWidth<N>; k += kLanes) to[c].set(k, product[k / kLanes]);
+      Increments<Layout, N> increments;
+      take_increments(c, increments);
+      increments.moments(to[c]);
     }
   }
 
@@ -130,114 +140,58 @@ class Collocation {
     }
   }
 
-  // L_i for one component. The quaternion's rate is q (omega, 0) / 2.
+  // The quaternion's rate is q (omega, 0) / 2.
   template <int N>
-  POLHODE_INLINE void take_increments(int c) {
-#pragma GCC unroll 8
-    for (int i = 0; i < kWidth<N>; i += kLanes) {
-      const auto w = [&](int k) __attribute__((always_inline)) { return euler_.y[k % 3](i); };
-      const auto q = [&](int k) __attribute__((always_inline)) { return euler_.y[3 + k % 3](i); };
-      Vec rate;
-      if (c < 3) {
-        rate = euler_.with_gyroscopic(c, w(c + 1), w(c + 2), torques_[c](i));
-      } else if (c < 6) {
-        rate = mul_add(-q(c + 2), w(c + 1), mul_add(q(c + 1), w(c + 2), euler_.y[6](i) * w(c)));
-      } else {
-        rate = mul_add(-q(2), w(2), mul_add(-q(1), w(1), -q(0) * w(0)));
-      }
-      increments_[c].set(i, (c < 3 ? weight_(i) : half_weight_(i)) * rate);
+  POLHODE_INLINE void take_increments(int c, Increments<Layout, N>& increments) const {
+    const auto w = [&](int k, int i) POLHODE_INLINE_LAMBDA { return euler_.y[k % 3](i); };
+    const auto q = [&](int k, int i) POLHODE_INLINE_LAMBDA { return euler_.y[3 + k % 3](i); };
+    if (c < 3 && euler_.has_rotor) {
+      increments.take(weight_, [&](int i) POLHODE_INLINE_LAMBDA {
+        const Vec next = w(c + 1, i), last = w(c + 2, i);
+        return euler_.with_coupling(c, next, last,
+                                    euler_.with_rotor(c, next, last, torques_[c](i)));
+      });
+    } else if (c < 3) {
+      increments.take(weight_, [&](int i) POLHODE_INLINE_LAMBDA {
+        return euler_.with_coupling(c, w(c + 1, i), w(c + 2, i), torques_[c](i));
+      });
+    } else if (c < 6) {
+      increments.take(half_weight_, [&](int i) POLHODE_INLINE_LAMBDA {
+        const Vec rate = mul_add(q(c + 1, i), w(c + 2, i), euler_.y[6](i) * w(c, i));
+        return mul_add(-q(c + 2, i), w(c + 1, i), rate);
+      });
+    } else {
+      increments.take(half_weight_, [&](int i) POLHODE_INLINE_LAMBDA {
+        return mul_add(-q(2, i), w(2, i), mul_add(-q(1, i), w(1, i), -q(0, i) * w(0, i)));
+      });
     }
-  }
-
-  // sum_j column(j) row[j]
-  template <int N, class Column>
-  static POLHODE_INLINE Vec combine(Column column, const typename Layout::Row& row) {
-    const double* values = row.at;
-    if constexpr (Layout::kMembers == 1) {
-      // Hides where the values came from. Otherwise the compiler spreads them over the lanes by
-      // shuffles, which compete with the arithmetic, instead of by loads, which do not.
-      asm("" : "+r"(values));
-    }
-    // One member waits on each sum, so it is split in two. Many members have other work to do.
-    constexpr int kChains = Layout::kMembers == 1 ? 2 : 1;
-    Vec sums[kChains];
-#pragma GCC unroll 16
-    for (int j = 0; j < N; ++j) {
-      const Scalar value = Layout::at_node(values, j);
-      sums[j % kChains] =
-          j < kChains ? column(j) * value : mul_add(column(j), value, sums[j % kChains]);
-    }
-    return kChains == 1 ? sums[0] : sums[0] + sums[kChains - 1];
-  }
-
-  template <int N>
-  static POLHODE_INLINE auto multiply(const std::array<Row, N>& columns,
-                                      const typename Layout::Row& row) {
-    std::array<Vec, kWidth<N> / kLanes> product;
-#pragma GCC unroll 8
-    for (int i = 0; i < kWidth<N>; i += kLanes) {
-      product[i / kLanes] = combine<N>([&](int j) { return Layout::of_nodes(columns[j], i); }, row);
-    }
-    return product;
-  }
-
-  // Y_i = start + sum_j mu_ij L_j
-  template <int N>
-  static POLHODE_INLINE auto stages(double start, const Row& increments) {
-    auto values = multiply<N>(kTableau<N>.stage, increments);
-    for (Vec& value : values) value += start;
-    return values;
-  }
-
-  // Where each node has its own Vec, their symmetry saves a quarter of the work.
-  template <int N>
-  static POLHODE_INLINE auto stages(Vec start, const AcrossMembers::Row& increments) {
-    static_assert(N == 8);
-    Vec sums[4], differences[4];
-    for (int j = 0; j < 4; ++j) {
-      const Vec early = increments(j * kLanes), late = increments((7 - j) * kLanes);
-      sums[j] = early + late;
-      differences[j] = early - late;
-    }
-    const Vec middle = mul_add((sums[0] + sums[1]) + (sums[2] + sums[3]), 0.5, start);
-    const auto& table = kTableau<N>.mirrored;
-    std::array<Vec, N> values;
-#pragma GCC unroll 4
-    for (int i = 0; i < 4; ++i) {
-      Vec even = middle, odd = table[i][0] * sums[0];
-      for (int j = 0; j < 4; ++j) even = mul_add(table[j][i], -differences[j], even);
-      for (int j = 1; j < 4; ++j) odd = mul_add(table[i][j], sums[j], odd);
-      values[i] = even + odd;
-      values[7 - i] = even - odd;
-    }
-    return values;
   }
 
   // New stages for the components C, all from the values that stand now.
   template <int N, int... C>
   POLHODE_INLINE void update(const Start& y, Vec& spin_change, Vec& turn_change) {
-    (take_increments<N>(C), ...);
-    (store_stages<N>(C, y[C], C < 3 ? spin_change : turn_change), ...);
+    Increments<Layout, N> increments[sizeof...(C)];
+    int taken = 0, stored = 0;
+    (take_increments(C, increments[taken++]), ...);
+    (store_stages(C, y[C], increments[stored++], C < 3 ? spin_change : turn_change), ...);
   }
 
   template <int N>
-  POLHODE_INLINE void store_stages(int c, Scalar start, Vec& change) {
-    const auto values = stages<N>(start, increments_[c]);
-#pragma GCC unroll 8
-    for (int i = 0; i < kWidth<N>; i += kLanes) {
+  POLHODE_INLINE void store_stages(int c, Scalar start, const Increments<Layout, N>& increments,
+                                   Vec& change) {
+    increments.stages(start, [&](int i, Vec value) POLHODE_INLINE_LAMBDA {
       // The change grows along the step, so where the nodes have a Vec each, two tell enough.
       if (Layout::kMembers == 1 || (i / kLanes) % 4 == 3) {
-        const Vec difference = values[i / kLanes] - euler_.y[c](i);
+        const Vec difference = value - euler_.y[c](i);
         change = mul_add(difference, difference, change);
       }
-      euler_.y[c].set(i, values[i / kLanes]);
-    }
+      euler_.y[c].set(i, value);
+    });
   }
 
   Euler<Layout>& euler_;
   typename Layout::Row weight_, half_weight_;    // h b_i
   std::array<typename Layout::Row, 3> torques_;  // over the moments
-  Rows increments_;                              // L_i
 };
 
 }  // namespace polhode

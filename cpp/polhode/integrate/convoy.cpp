@@ -13,6 +13,13 @@ void set_lane(AcrossMembers::Row& row, int lane, const Row& values) {
   for (int node = 0; node < kStages; ++node) row.at[node * kLanes + lane] = values.at[node];
 }
 
+void copy_lanes(Mask lanes, const StateRowsOf<AcrossMembers>& from,
+                StateRowsOf<AcrossMembers>& to) {
+  for (int c = 0; c < kStateSize; ++c) {
+    for (int i = 0; i < kStages * kLanes; i += kLanes) to[c].set(i, lanes ? from[c](i) : to[c](i));
+  }
+}
+
 }  // namespace
 
 void Convoy::board(int lane, const Member& member) {
@@ -68,7 +75,6 @@ void Convoy::advance(std::span<const std::unique_ptr<Stepper>> steppers) {
   Vec rate = waiting ? least_rate(0) : splat(1);
   std::array<Attempt, kLanes> attempts;
   solve(y, waiting, rate, attempts);
-  euler_.y = converged_;
   step_.take_moments<kStages>(step_.moments);
   const Power<Vec> power = step_.power(1 / (rate * rate));
 
@@ -86,6 +92,7 @@ void Convoy::solve(const Collocation<AcrossMembers>::Start& y, Mask waiting, Vec
                    std::array<Attempt, kLanes>& attempts) {
   std::array<Convergence, kLanes> convergence;
   Vec omega_weight{};
+  Mask set_aside{};
   for (bool first = true; any(waiting); first = false) {
     const Vec change = step_.sweep<kStages>(y, omega_weight);
     if (first) {
@@ -109,12 +116,11 @@ void Convoy::solve(const Collocation<AcrossMembers>::Start& y, Mask waiting, Vec
     const Mask keep = finished(0) != 0;
     if (!any(keep)) continue;
     waiting &= ~keep;
-    for (int c = 0; c < kStateSize; ++c) {
-      for (int i = 0; i < kStages * kLanes; i += kLanes) {
-        converged_[c].set(i, keep ? euler_.y[c](i) : converged_[c](i));
-      }
-    }
+    if (!any(waiting)) break;
+    copy_lanes(keep, euler_.y, converged_);
+    set_aside |= keep;
   }
+  if (any(set_aside)) copy_lanes(set_aside, converged_, euler_.y);
 }
 
 }  // namespace polhode

@@ -1,6 +1,8 @@
 // The state within one step, as a polynomial in x from -1 to 1, in the user's axes.
 #pragma once
 
+#include <cstring>
+
 #include "polhode/dynamics/frame.hpp"
 #include "polhode/integrate/api.hpp"
 

@@ -12,12 +12,11 @@
 namespace polhode {
 
 // P_0(x) to P_{Size - 1}(x).
-template <int Size, class Real, class Scalar = double>
-POLHODE_INLINE std::array<Real, Size> legendre(Real x) {
-  std::array<Real, Size> p{Real{} + 1, x};
-#pragma GCC unroll 16
+template <int Size>
+std::array<long double, Size> legendre(long double x) {
+  std::array<long double, Size> p{1, x};
   for (int k = 1; k + 1 < Size; ++k) {
-    p[k + 1] = (Scalar(2 * k + 1) / (k + 1)) * x * p[k] - (Scalar(k) / (k + 1)) * p[k - 1];
+    p[k + 1] = ((2 * k + 1.0L) / (k + 1)) * x * p[k] - (k / (k + 1.0L)) * p[k - 1];
   }
   return p;
 }
@@ -30,7 +29,7 @@ struct Tableau {
   std::array<Row, N> stage;   // mu_ij
   std::array<Row, N> moment;  // P_k(2 c_j - 1), which takes the L_j to Legendre moments m_k
   // The nodes are symmetric, so mu - 1/2 acts apart on sums and differences of mirrored L_j. This
-  // is its part on the sums; its part on the differences is minus the transpose.
+  // is its part on the sums.
   double mirrored[N / 2][N / 2];
 
   Tableau() {
@@ -39,7 +38,7 @@ struct Tableau {
     for (int i = 0; i < N; ++i) {
       Wide x = -std::cos(std::numbers::pi * (i + 0.75) / (N + 0.5)), slope = 0;
       for (int iteration = 0; iteration < 8; ++iteration) {
-        p[i] = legendre<N + 1, Wide, Wide>(x);
+        p[i] = legendre<N + 1>(x);
         slope = N * (p[i][N - 1] - x * p[i][N]) / (1 - x * x);
         x -= p[i][N] / slope;
       }
@@ -68,5 +67,27 @@ struct Tableau {
 
 template <int N>
 inline const Tableau<N> kTableau;
+
+// What acts on the sums and differences of mirrored L_j. It fills the lanes already, so that an
+// instruction can read it straight from memory.
+struct Mirrored {
+  using Half = std::array<Vec, kStages / 2>;
+  std::array<Half, kStages / 2> on_sums, on_differences;  // mu - 1/2
+  std::array<Half, kStages> moment;
+
+  Mirrored() {
+    const Tableau<kStages> whole;
+    for (int j = 0; j < kStages / 2; ++j) {
+      for (int i = 0; i < kStages / 2; ++i) {
+        // One is minus the transpose of the other, exactly, which keeps the invariants.
+        on_sums[i][j] = splat(whole.mirrored[i][j]);
+        on_differences[j][i] = -on_sums[i][j];
+      }
+      for (int k = 0; k < kStages; ++k) moment[k][j] = splat(whole.moment[j].at[k]);
+    }
+  }
+};
+
+inline const Mirrored kMirrored;
 
 }  // namespace polhode

@@ -6,7 +6,6 @@
 
 #include <cmath>
 #include <cstdint>
-#include <cstring>
 
 #if defined(__x86_64__)
 #include <immintrin.h>
@@ -17,6 +16,7 @@
 #endif
 
 #define POLHODE_INLINE inline __attribute__((always_inline))
+#define POLHODE_INLINE_LAMBDA __attribute__((always_inline))
 
 namespace polhode {
 
@@ -44,13 +44,12 @@ POLHODE_INLINE Real splat(double value) {
   return value - Real{};
 }
 
-POLHODE_INLINE Vec load(const double* from) {
-  Vec result;
-  std::memcpy(&result, from, sizeof result);
-  return result;
-}
+// A store through this type can change only doubles. After a memcpy, the compiler would have to
+// read every pointer and flag again.
+using UnalignedVec = double __attribute__((vector_size(8 * kLanes), aligned(8)));
 
-POLHODE_INLINE void store(double* to, Vec value) { std::memcpy(to, &value, sizeof value); }
+POLHODE_INLINE Vec load(const double* from) { return *reinterpret_cast<const UnalignedVec*>(from); }
+POLHODE_INLINE void store(double* to, Vec value) { *reinterpret_cast<UnalignedVec*>(to) = value; }
 
 // a b + c, with one rounding where kHasFma and two elsewhere.
 POLHODE_INLINE double mul_add(double a, double b, double c) {
