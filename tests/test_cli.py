@@ -78,8 +78,8 @@ def test_an_averaged_run_has_its_own_summary_and_figure(polhode, folder):
 def test_run_hands_the_film_to_animate(polhode, monkeypatch):
     films = []
     monkeypatch.setattr(ph.Motion, "animate", lambda motion, path: films.append(str(path)))
-    polhode("run case.toml --animate a.gif")
-    assert films == ["a.gif"]
+    polhode("run case.toml --animate a.gif --animate b.gif")
+    assert films == ["a.gif", "b.gif"]
 
 
 @pytest.mark.parametrize(
@@ -106,6 +106,37 @@ def test_bad_input_is_found_before_the_run(polhode, monkeypatch, line, message):
     assert os.listdir() == ["case.toml"]
 
 
+PAIR = SHORT.replace("[1, 0.2, 0.1]", "[[1, 0, 0], [0, 1, 0]]")
+TWO_TORQUES = SHORT + "[[torque]]\nkind = 'central_field'\nstrength = [1, 2]"
+NO_TIMES = SHORT.replace("end = 100", "times = []")
+
+
+@pytest.mark.parametrize(
+    ("scenario", "option", "message"),
+    [
+        (PAIR, "--animate a.gif", "case.toml states an ensemble of shape (2,)"),
+        (TWO_TORQUES, "--animate a.gif", "case.toml states an ensemble of shape (2,)"),
+        (PAIR + "[solver]\nmethod = 'average'", "--plot a.png", "shows one body"),
+        (NO_TIMES, "--plot a.png", "times is empty"),
+        (NO_TIMES, "--animate a.gif", "times is empty"),
+    ],
+)
+def test_a_picture_that_cannot_be_drawn_is_refused_before_the_run(
+    polhode, folder, monkeypatch, scenario, option, message
+):
+    (folder / "case.toml").write_text(scenario)
+    monkeypatch.setattr(Scenario, "run", lambda self: pytest.fail("it ran"))
+    assert message in polhode(f"run case.toml -o a.csv {option}", status=2).err
+    assert os.listdir() == ["case.toml"]
+
+
+def test_every_figure_that_is_named_is_drawn_and_matplotlib_warns_like_the_rest(polhode, folder):
+    printed = polhode("run case.toml --plot a.eps --plot a.pdf")
+    assert (folder / "a.eps").read_bytes().startswith(b"%!PS")
+    assert (folder / "a.pdf").read_bytes().startswith(b"%PDF")
+    assert re.search("^polhode: warning: .*transparency", printed.err, re.MULTILINE)
+
+
 def test_an_output_never_replaces_an_input(polhode, folder):
     (folder / "a.csv").write_text("0,0,0,0\n100,1,1,1\n")
     (folder / "case.toml").write_text(SHORT + "[[torque]]\nkind = 'table'\nfile = 'a.csv'")
@@ -119,6 +150,7 @@ def test_a_failed_run_keeps_the_old_output_and_its_own_samples_apart(polhode, fo
     (folder / "a.csv").write_text("old")
     printed = polhode("run case.toml -o a.csv --json", status=1)
     assert "a.partial.csv" in printed.err and not printed.out
+    assert ".motion" not in printed.err
     assert (folder / "a.csv").read_text() == "old"
     assert 0.9 <= np.loadtxt("a.partial.csv", delimiter=",", skiprows=1)[-1, 0] <= 1
 

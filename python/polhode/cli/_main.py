@@ -16,7 +16,7 @@ from collections.abc import Sequence
 
 from .._version import __version__
 from ..model._errors import InputError, PolhodeError
-from ._printing import complain
+from ._printing import complain, logs_as_warnings
 
 _COMMANDS = ("_run", "_inertia", "_steady", "_example")
 
@@ -30,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal without ω
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), logs_as_warnings():
             warnings.simplefilter("default", UserWarning)
             warnings.showwarning = lambda message, *_, **__: complain("warning", message)
             status = _dispatch(argv)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
+import logging
 import math
 import sys
+from collections.abc import Iterator
 from typing import Any
 
 
@@ -16,6 +19,22 @@ def printable(text: object) -> str:
 def complain(kind: str, message: object) -> None:
     """Print an error or a warning."""
     print(f"polhode: {kind}: {printable(message)}", file=sys.stderr)
+
+
+class _WarningHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        complain("warning", record.getMessage())
+
+
+@contextlib.contextmanager
+def logs_as_warnings() -> Iterator[None]:
+    """Libraries such as matplotlib log their warnings, which would be printed unmarked."""
+    handler = _WarningHandler(logging.WARNING)
+    logging.root.addHandler(handler)
+    try:
+        yield
+    finally:
+        logging.root.removeHandler(handler)
 
 
 def print_json(value: Any) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import math
 import os
 from pathlib import Path
 from typing import Any
@@ -27,16 +28,14 @@ def register(subparsers: Any) -> None:
     summary = "compute the motion that a scenario states"
     parser = subparsers.add_parser("run", help=summary, description=summary)
     parser.add_argument("scenario", metavar="SCENARIO", help="a TOML file, or a built-in's name")
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="write the samples to a .csv or .npz file; may be repeated",
-    )
-    parser.add_argument("--plot", metavar="FILE", help="draw a figure: .png, .pdf, .svg")
-    parser.add_argument("--animate", metavar="FILE", help="write a film: .gif, or .mp4 by ffmpeg")
+    for names, purpose in (
+        (("-o", "--output"), "write the samples: .csv or .npz"),
+        (("--plot",), "draw a figure: .png, .pdf, .svg, .jpg or .eps"),
+        (("--animate",), "write a film: .gif, or .mp4 by ffmpeg"),
+    ):
+        parser.add_argument(
+            *names, action="append", default=[], metavar="FILE", help=f"{purpose}; may be repeated"
+        )
     parser.add_argument("--json", action="store_true", help="print the summary as JSON")
     parser.set_defaults(handler=_run)
 
@@ -52,10 +51,10 @@ def _run(arguments: argparse.Namespace) -> None:
     # Files come first, so that a reader who closes the pipe loses none of them.
     for path in arguments.output:
         result.save(path)
-    if arguments.plot is not None:
-        _draw(result, arguments.plot)
-    if arguments.animate is not None:
-        result.animate(as_path(arguments.animate))
+    for path in arguments.plot:
+        _draw(result, path)
+    for path in arguments.animate:
+        result.animate(as_path(path))
     if arguments.json:
         print_json({"title": scenario.title, **_facts(result)})
     else:
@@ -65,22 +64,45 @@ def _run(arguments: argparse.Namespace) -> None:
 def _check_outputs(arguments: argparse.Namespace, scenario: Scenario) -> None:
     """Find before the run whatever would stop its results from being written."""
     paths = [as_result_path(path) for path in arguments.output]
-    if arguments.plot is not None:
-        paths.append(as_path(arguments.plot))
-        if paths[-1].suffix.lower() not in _FIGURES:
-            listed = ", ".join(_FIGURES)
-            raise InputError(f"cannot write {paths[-1]}: a figure's name must end in {listed}")
-    if arguments.animate is not None:
-        if scenario.solver.get("method") == "average":
+    paths += map(_as_figure_path, arguments.plot)
+    averaged = scenario.solver.get("method") == "average"
+    if arguments.plot:
+        _require_samples(scenario, "--plot")
+        if averaged:
+            _require_one_body(scenario, '--plot with method = "average"')
+    if arguments.animate:
+        if averaged:
             raise InputError('--animate needs the attitude, which method = "average" leaves out')
+        _require_samples(scenario, "--animate")
+        _require_one_body(scenario, "--animate")
         from ..plot._film_files import check_film_path
 
-        paths.append(check_film_path(arguments.animate))
+        paths += map(check_film_path, arguments.animate)
     inputs = {os.path.realpath(path) for path in scenario.files}
     for path in paths:
         if os.path.realpath(path) in inputs:
             raise InputError(f"cannot write {path}: the scenario reads that file")
         require_writable(path)
+
+
+def _as_figure_path(name: str) -> Path:
+    path = as_path(name)
+    if path.suffix.lower() not in _FIGURES:
+        raise InputError(f"cannot write {path}: a figure's name must end in {', '.join(_FIGURES)}")
+    return path
+
+
+def _require_samples(scenario: Scenario, option: str) -> None:
+    if scenario.t is not None and not scenario.t.size:
+        raise InputError(f"{option} has nothing to draw: times is empty")
+
+
+def _require_one_body(scenario: Scenario, option: str) -> None:
+    shape = scenario.shape
+    if math.prod(shape) > 1:
+        raise InputError(
+            f"{option} shows one body, but {scenario.files[0]} states an ensemble of shape {shape}"
+        )
 
 
 def _keep_partial(result: Motion | SlowMotion | None, outputs: list[str]) -> str:

@@ -11,9 +11,10 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..model._arrays import Array, allocate, as_array, as_number, as_positive, show
+from ..model._arrays import Array, Shape, allocate, as_array, as_number, as_positive, show
 from ..model._body import Body
 from ..model._errors import InputError, warn
+from ..model._problem import Problem
 from ..model._rotations import as_quaternion
 from ..model._torque import Torque
 from ._paths import PathLike, as_path, located
@@ -73,6 +74,14 @@ class Scenario:
     solver: dict[str, Any]  # `method` and `tol`, where given
     steady: dict[str, float]  # keyword arguments of `steady_rotations`
     files: tuple[Path, ...]  # the scenario itself, then every file that it names
+
+    @property
+    def shape(self) -> Shape:
+        """The shape of the ensemble that a run would give."""
+        if self.omega is None:
+            return self.body.shape
+        with located(self.files[0]):
+            return Problem.build(self.body, self.omega, self.attitude, self.torque).shape
 
     def run(self) -> Any:
         """The `Motion`, or the `SlowMotion` if the method is "average"."""

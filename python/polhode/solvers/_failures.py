@@ -53,17 +53,20 @@ def integration_error(
     if lost:
         fault = lost[0].fault
         causes.append(f"the executor lost part of the work ({type(fault).__name__}: {fault})")
+    # A traceback shows notes; the command line, where there are no attributes to read, does not.
     if not problem.shape:
-        message = f"{causes[0]}. The motion up to there is in this error's .motion."
-        return IntegrationError(message, result, float(times[0]))
-    return IntegrationError(
+        error = IntegrationError(causes[0], result, float(times[0]))
+        error.add_note("The motion up to there is in this error's .motion.")
+        return error
+    error = IntegrationError(
         f"{len(members)} of {problem.size} members failed "
-        f"({name_members(members[order], problem.shape)}): {'; '.join(causes)}. This error's "
-        ".members lists them, and its .motion holds all that was computed.",
+        f"({name_members(members[order], problem.shape)}): {'; '.join(causes)}",
         result,
         times[order],
         members[order],
     )
+    error.add_note("This error's .members lists them, and its .motion holds all that was computed.")
+    return error
 
 
 def name_members(members: IndexArray, shape: Shape) -> str:
