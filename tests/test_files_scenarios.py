@@ -136,11 +136,17 @@ def test_each_term_takes_the_parameters_of_its_class(read, kind, keys, build):
         ("{ on = [0, 0.25], period = 1 }", [-0.25, 0.25, 0.75, 2.5]),
         ("[{ on = [1, 2] }, { polynomial = [0, 2] }]", [0, 0, 3, 3]),
         ("{ file = 'history.csv', outside = 'zero' }", [0, 0.5, 2, 2]),
+        ("[3, { on = [0, 2] }]", [0, 3, 6, 6]),
     ],
 )
 def test_profiles_integrate_as_stated(read, profile, spins):
     text = f"{ABOUT_Z}profile = {profile}"
     assert_close(spin_at(read, text, [-1, 1, 3, 10], "t,factor\n0,0\n2,2\n"), spins, 1e-13)
+
+
+def test_a_list_of_numbers_is_not_taken_for_their_product(read):
+    with pytest.raises(ph.InputError, match=r"may hold one number.*polynomial"):
+        read(f"{ABOUT_Z}profile = [1, 0.01]")
 
 
 @pytest.mark.parametrize(

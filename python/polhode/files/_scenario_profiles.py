@@ -23,12 +23,18 @@ _FACTOR = Column("factor", ("value", "scale", "torque", "profile", "throttle"))
 
 def profiles_from(value: Any, folder: Folder) -> list[Piecewise]:
     """One profile or a list of them, which multiply."""
-    if isinstance(value, int | float):
-        return [Piecewise.polynomial(np.array([as_number("profile", value)]))]
-    return [_profile(entry, folder) for entry in (value if isinstance(value, list) else [value])]
+    entries = value if isinstance(value, list) else [value]
+    if sum(isinstance(entry, int | float) for entry in entries) > 1:
+        raise InputError(
+            f"a list is a product and may hold one number, but is {show(value)}; for a + b t, "
+            "write { polynomial = [a, b] }. All members of an ensemble share a profile."
+        )
+    return [_profile(entry, folder) for entry in entries]
 
 
 def _profile(entry: Any, folder: Folder) -> Piecewise:
+    if isinstance(entry, int | float):
+        return Piecewise.polynomial(np.array([as_number("profile", entry)]))
     section = as_section(entry, (*_COMPANIONS, "period", *TABLE_KEYS))
     key = exactly_one(section, *_COMPANIONS)
     only_with(section, key, _COMPANIONS[key])
