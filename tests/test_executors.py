@@ -28,6 +28,10 @@ def halfway(t, omega, quaternion):
     return t - 2.5
 
 
+def rough(t, omega, quaternion):
+    return np.sin(1e9 * t) + 1.1
+
+
 def refuse(t, omega, quaternion):
     raise KeyError("mine")
 
@@ -110,6 +114,25 @@ def test_functions_and_events_are_carried():
         motion = ph.simulate(SPHERE, [1, 0, 0], 3, torque=torque, events=halfway, executor=pool)
     assert motion.events[0].member.tolist() == list(range(32))
     assert_close(motion.events[0].omega[:, 0], np.exp(-2.5 * GAINS), 1e-14)
+
+
+@pytest.mark.parametrize("method", ["exact", "gauss"])
+def test_a_warning_on_a_worker_reaches_the_users_line(executor, method):
+    def local(t, omega, quaternion):
+        return np.sin(1e9 * t) + 1.1
+
+    # Dask sends a local function whole, and a process pool can only name one.
+    event = rough if isinstance(executor, ProcessPoolExecutor) else local
+    with pytest.warns(ph.PolhodeWarning, match="too rough") as caught:
+        ph.simulate(SPHERE, [0, 0, 1], 1, events=event, method=method, executor=executor)
+    assert [w.filename for w in caught if w.category is ph.PolhodeWarning] == [__file__]
+
+
+def test_a_closed_client_is_refused(dask_client):
+    with type(dask_client)(dask_client.cluster, set_as_default=False) as closed:
+        pass
+    with pytest.raises(ph.InputError, match="running Client, but is closed"):
+        ph.simulate(SPHERE, [0, 0, 1], 1, executor=closed)
 
 
 def test_an_exception_on_a_worker_reaches_the_user():

@@ -15,9 +15,9 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from ..model._arrays import Array, IndexArray, Shape, show
-from ..model._errors import InputError, PolhodeError
+from ..model._errors import InputError, PolhodeError, warn
 from ..model._problem import Problem
-from ._running import Report, part_of
+from ._running import Report, holding_warnings, part_of
 
 Notes = TypeVar("Notes")
 # Fills the outputs, whose first axis runs over the members of a part, and gives what else it found.
@@ -103,6 +103,8 @@ class _Remote:
 
     def __init__(self, executor: Any) -> None:
         if hasattr(executor, "get_executor") and hasattr(executor, "nthreads"):
+            if executor.status != "running":
+                raise InputError(f"executor must be a running Client, but is {executor.status}")
             self._workers = max(sum(executor.nthreads().values()), 1)
             self._executor = executor.get_executor(pure=False)
         elif isinstance(executor, futures.Executor):
@@ -111,7 +113,7 @@ class _Remote:
         else:
             raise InputError(
                 "executor must be a concurrent.futures.Executor or a Dask Client, but is "
-                f"{show(executor)}"
+                f"{show(executor)}. For this machine's cores, threads= is enough."
             )
         # Only threads can be told to drop a part that they have begun.
         in_process = type(executor) is futures.ThreadPoolExecutor
@@ -189,14 +191,15 @@ def _receive(parcel: _Parcel) -> None:
 
 def _do_part(
     work: Work[Notes], shapes: Sequence[Shape], abandoned: threading.Event | None, part: Problem
-) -> tuple[list[Array], Notes] | _Parcel:
+) -> tuple[list[Array], Notes, list[str]] | _Parcel:
     def report(fraction: float) -> None:
         if abandoned is not None and abandoned.is_set():
             raise futures.CancelledError
 
     outputs: list[Array] = [np.empty((part.size, *shape)) for shape in shapes]
     try:
-        return outputs, work(part, outputs, report)
+        with holding_warnings() as held:
+            return outputs, work(part, outputs, report), held
     except Exception as error:
         # Returned rather than raised, to tell it from the executor's own faults.
         return _Parcel(error if abandoned is not None else _for_the_journey(error))
@@ -215,9 +218,16 @@ def _for_the_journey(error: Exception) -> Exception:
 
 def _collect(future: futures.Future[Any], members: range, outputs: Sequence[Array]) -> Part[Any]:
     fault = futures.CancelledError() if future.cancelled() else future.exception()
-    result = ([np.nan] * len(outputs), None) if fault is not None else future.result()
+    if fault is not None:
+        for output in outputs:
+            output[members.start : members.stop] = np.nan
+        return Part(members, None, fault)
+    result = future.result()
     if isinstance(result, _Parcel):
         raise result.content
-    for output, values in zip(outputs, result[0], strict=True):
+    arrays, notes, held = result
+    for output, values in zip(outputs, arrays, strict=True):
         output[members.start : members.stop] = values
-    return Part(members, result[1], fault)
+    for message in held:
+        warn(message)
+    return Part(members, notes)

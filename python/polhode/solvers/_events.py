@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model._arrays import EPSILON, Array, as_floats, as_number, show
-from ..model._errors import InputError, warn
+from ..model._errors import InputError
 from ..model._problem import Problem
 from ..model._profiles import name_of, require_arguments
 from ._crossings import Crossings
-from ._running import Report, unreported
+from ._running import Report, unreported, warn_caller
 from .closed_forms._solution import Solution
 
 # Gives ω and the quaternion at times elapsed since the start.
@@ -135,7 +135,7 @@ class EventSearch:
                 if event.direction * sign_before * self._last <= 0
             ]
             if crossings.gave_up and not had_given_up:
-                warn(
+                warn_caller(
                     f"the event function {name_of(event.function)} is too rough to follow near "
                     f"t = {self._t0 + start:g}; from there on, "
                     "some of its zeros may be missed"

@@ -1,21 +1,24 @@
-"""What every long computation shares: the thread count and the progress bar."""
+"""What every long computation shares: the thread count, the progress bar and warnings."""
 
 from __future__ import annotations
 
+import contextlib
 import numbers
 import os
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from typing import Any, Self
 
 from ..model._arrays import show
-from ..model._errors import InputError
+from ..model._errors import InputError, warn
 
 # Takes the fraction of some piece of work that is done. The core calls it every 50 ms.
 Report = Callable[[float], None]
 
 _QUIET_SECONDS = 2.0
+_held: ContextVar[list[str] | None] = ContextVar("held_warnings", default=None)
 
 
 def thread_count(threads: Any) -> int:
@@ -36,6 +39,26 @@ def unreported(fraction: float) -> None:
 def part_of(report: Report, start: float, end: float) -> Report:
     """The report of a piece of work that runs from `start` to `end` of the whole."""
     return lambda fraction: report(start + (end - start) * fraction)
+
+
+def warn_caller(message: str) -> None:
+    """Warn from code that may be running on a worker, where nobody would read it."""
+    held = _held.get()
+    if held is None:
+        warn(message)
+    else:
+        held.append(message)
+
+
+@contextlib.contextmanager
+def holding_warnings() -> Iterator[list[str]]:
+    """Collect what `warn_caller` is told. Unlike `catch_warnings`, this is safe among threads."""
+    held: list[str] = []
+    token = _held.set(held)
+    try:
+        yield held
+    finally:
+        _held.reset(token)
 
 
 class Progress:
