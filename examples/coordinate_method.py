@@ -31,7 +31,8 @@ for step in 0.01, 0.002, 0.001:
     drift.semilogy(t, np.maximum(error, 1e-16), label=f"step {step}")
 drift.axhline(1e-14, color="0.3", linestyle="--", label="published")
 drift.set(title="1. Energy of the box's corners", xlabel="t", ylabel="relative error")
-drift.legend()
+drift.set_ylim(top=3e-10)
+drift.legend(loc="upper left", ncols=2)
 
 # Moved in by √3, the corners have the inertia of the solid box.
 solid = CORNERS * [3, 6, 18] / np.sqrt(3)
@@ -47,6 +48,7 @@ print(f"   |ω| varies by {speed.max() / speed.min() - 1:.1%} (published: 25%)")
 print(f"   the tip of ω stays within {np.ptp(tip[:, 2]):.0e} of a plane")
 ring.plot(tip[:, 0], tip[:, 1], linewidth=0.6)
 ring.set(title="2. The tip of ω, seen along the momentum", aspect="equal")
+ring.set(xlabel="$ω_X$", ylabel="$ω_Y$")
 
 points, t = Rotation.from_euler("y", 30, degrees=True).apply(CORNERS * [1, 1, 7]), t[:2001]
 diagonal = np.diag([momentum_of(points, axis) for axis in np.eye(3)])

@@ -58,7 +58,7 @@ figure, panels = plt.subplots(1, 2, figsize=(13, 4.8), layout="constrained")
 for F, panel in zip((0.0, 0.5), panels, strict=True):
     top = ph.Body.from_products([A, A, 1.5], [F, 0, 0], mass=1, center_of_mass=[0, 0, 0.5])
     result = steady.sweep(top, (0, 2.5), torque=Gravity(1))
-    result.plot(panel).set_title(f"product of inertia F = {F}", pad=24)
+    result.plot(panel).set_title(f"product of inertia F = {F}", pad=38)
     ours = next(change.rate for change in result.changes if change.vertical[2] > 0.999)
     classical = f" (classical: {np.sqrt(4 * A * 0.5) / 1.5:.10f})" if F == 0 else ""
     print(f"F = {F}: it stops toppling at the rate {ours:.10f}{classical}")
