@@ -255,6 +255,34 @@ def test_fast_swings_are_drawn_by_their_edges():
     assert_close(line(ax, r"$\omega_x$")[:, 1], 0.5, 1e-4)
 
 
+@pytest.mark.parametrize("omega", [[0.5, 0, 1], [[0.5, 0, 1]] * 3])
+@pytest.mark.parametrize("periods", [70, 130, 400])
+def test_no_swinging_rate_hides_another(omega, periods):
+    t = np.linspace(0, 2 * np.pi * periods, 100_000)
+    ax = plot.rates(ph.simulate(ph.Body([1, 1, 2]), omega, t))
+    for name in (r"$\omega_x$", r"$\omega_y$"):
+        assert_close(line(ax, name)[:, 1], 0.5, 1e-4)
+
+
+def test_the_rounding_of_a_constant_is_not_magnified():
+    top = ph.Body([1.8, 1.8, 1], mass=1, center_of_mass=[0, 0, 0.08])
+    problem = {"attitude": Rotation.from_euler("x", 60, degrees=True), "t": T}
+    problem |= {"body": top, "omega": [0, 0, 2], "torque": ph.torques.Gravity()}
+    figure = ph.average(**problem).plot(ph.simulate(**problem, method="gauss"))
+    low, high = figure.axes[0].get_ylim()
+    assert low < 0.99 and high > 1.01  # Gz is 2 cos 60°
+
+    many = ph.simulate(B, [SPIN, -SPIN], T)
+    low, high = plot.bands(many, many.energy).get_ylim() / (twice_energy(B, SPIN) / 2)
+    assert low < 0.99 and high > 1.01
+
+
+@pytest.mark.parametrize("picture", FOR_ONE_BODY)
+def test_the_legend_of_a_cloud_has_a_dot_that_can_be_seen(picture):
+    ax = picture(ph.simulate(B, SPIN, np.linspace(0, 1e5, 30_000)))
+    assert ax.get_legend().legend_handles[0].get_markersize() >= 3
+
+
 def test_a_cloud_of_dots_keeps_a_vector_file_small():
     ax, file = plot.sphere_path(ph.simulate(B, SPIN, np.linspace(0, 1e5, 30_000))), io.BytesIO()
     ax.figure.savefig(file, format="svg")

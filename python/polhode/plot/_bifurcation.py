@@ -65,6 +65,11 @@ def bifurcation(sweep: Sweep, ax: Axes | None = None) -> Axes:
     for verdict, style in _STYLES.items():
         if any(verdict in branch.verdict for branch in sweep.branches):
             axes.plot([], [], label=verdict, **style)
+    kinds = {family.kind for branch in sweep.branches if (family := branch.rotations[0].family)}
+    if kinds - {"sphere"}:
+        axes.plot([], [], color=GREY, linewidth=3, label="thick: a circle")
+    if "sphere" in kinds:
+        axes.plot([], [], "|", color=GREY, markersize=10, label="every direction")
     if sweep.changes:
         rates, tilts = np.transpose([(c.rate, tilt(c.vertical)) for c in sweep.changes])
         axes.plot(rates, tilts, "ko", markerfacecolor="white", label="change of stability")

@@ -6,6 +6,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
+from matplotlib.lines import Line2D
 
 from ..model._arrays import show
 from ..model._errors import InputError
@@ -65,4 +66,7 @@ def legend_above(ax: Any, title: str | None = None) -> None:
 
 def legend_at_foot(ax: Any) -> None:
     """A legend inside square axes, since the layout would cut off one outside them."""
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.005), **_LEGEND)
+    legend = ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.005), **_LEGEND)
+    for handle in legend.legend_handles:
+        if isinstance(handle, Line2D):  # one dot of a dense cloud is too small to see
+            handle.set_markersize(max(handle.get_markersize(), 4))

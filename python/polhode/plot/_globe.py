@@ -78,7 +78,8 @@ class Globe:
             self.line(points, color=GREY, linewidth=0.8, zorder=3)
             sign = "−" if direction.sum() < 0 else ""
             value = f"{sign}{length:g}"
-            space = " " if len(value) < 6 else "\n"  # a long name would run off the page
+            # A long name would run off the side of the page, and two lines into the title.
+            space = " " if len(value) < 6 or direction[2] else "\n"
             text = f"{name} ={space}{value}" if scaled else sign + name
             # A level axis is named under its end and the upright one beyond it.
             above = (eye[2] < 0) != bool(direction[2])

@@ -17,7 +17,7 @@ from ._samples import one_body
 from ._thinning import thin_curve
 
 # A needle's ellipsoid is cut off at this many times the size of the polhode.
-_LONGEST_VIEW = 4.0
+_LONGEST_VIEW = 6.0
 
 
 def polhode(motion: Motion, ax: Axes | None = None) -> Axes:

@@ -21,6 +21,10 @@ _PERCENTILES = (5.0, 25.0)
 _ANGLE_NAMES = {"ZXZ": ("precession ψ", "nutation θ", "spin φ"), "ZYX": ("yaw", "pitch", "roll")}
 # Where a drift of exactly zero is drawn on the logarithmic axis.
 _NO_DRIFT = EPSILON / 16
+# A quantity that varies by less than this share of its size is drawn as the constant that it is.
+_ROUNDING_ONLY = 1e-11
+# A line that crosses its own range more often than this hides what lies under it.
+_MOST_SWINGS = 120
 
 
 def rates(motion: Motion, ax: Axes | None = None) -> Axes:
@@ -163,6 +167,9 @@ def label_axes(ax: Any, t: Array, quantity: str) -> None:
     """Name both axes, and fit the horizontal one to the times."""
     ax.set(xlabel="time", ylabel=quantity)
     ax.update_datalim([(t[0], 0), (t[-1], 0)], updatey=False)
+    low, high = ax.dataLim.intervaly
+    if 0 < high - low < _ROUNDING_ONLY * abs(high):
+        ax.update_datalim([(t[0], 0.95 * high), (t[0], 1.05 * high)], updatex=False)
     ax.margins(x=0 if t.size > 30 else 0.03)
     ax.grid(alpha=0.25)
 
@@ -174,9 +181,9 @@ def _components(
     for i, name in enumerate(names):
         if len(members) > 1:
             _draw_bands(axes, t, members[..., i], np.array(_PERCENTILES), COLORS[i], name)
-            continue
-        line = draw_line(axes, t, members[0, :, i], color=COLORS[i], label=name)
-        _outline_if_solid(axes, line)
+        else:
+            draw_line(axes, t, members[0, :, i], color=COLORS[i], label=name)
+        _outline_if_solid(axes, axes.lines[-1])
     label_axes(axes, t, quantity)
     ranges = " and ".join(map(_band_name, _PERCENTILES))
     note = f"median, {ranges} of {len(members):,} members"
@@ -188,11 +195,13 @@ def _components(
 
 
 def _outline_if_solid(ax: Any, line: Any) -> None:
-    """Hundreds of swings merge into a strip that would hide others: fade it, and draw its edges."""
+    """Many swings merge into a strip that would hide others: fade it, and draw its edges."""
     t, values = line.get_data()
-    if np.abs(np.diff(values)).sum() <= 300 * np.ptp(values):
+    travel, height = np.abs(np.diff(values)).sum(), np.ptp(values)
+    if not travel > _MOST_SWINGS * height:
         return
-    starts = np.unique(np.searchsorted(t, np.linspace(t[0], t[-1], 100, endpoint=False)))
+    bins = min(100, int(travel / height / 3))  # each must hold a swing up and a swing down
+    starts = np.unique(np.searchsorted(t, np.linspace(t[0], t[-1], bins, endpoint=False)))
     for extreme, label in ((np.minimum, None), (np.maximum, line.get_label())):
         edge = extreme.reduceat(values, starts)
         steps = np.append(t[starts], t[-1]), np.append(edge, edge[-1])
