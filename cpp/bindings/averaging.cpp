@@ -5,11 +5,9 @@ namespace polhode::bindings {
 
 namespace {
 
-using Order = py::array_t<std::int64_t, py::array::c_style | py::array::forcecast>;
-
 void average(const Input& body, const py::object& closed, const py::object& others, const Input& t,
-             const Order& order, Output vertical_momentum, Output energy, Output spin, Output roots,
-             Output bounds, Output reports, int threads, py::object progress) {
+             const Indices& order, Output vertical_momentum, Output energy, Output spin,
+             Output roots, Output bounds, Output reports, int threads, py::object progress) {
   Supervisor supervisor(threads, std::move(progress));
   const ProblemView closed_view(closed, supervisor), others_view(others, supervisor);
   const Problem& problem = closed_view.problem();

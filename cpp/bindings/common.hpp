@@ -6,6 +6,7 @@
 #include <pybind11/typing.h>
 
 #include <cstddef>
+#include <cstdint>
 #include <exception>
 #include <stdexcept>
 
@@ -17,6 +18,7 @@ namespace polhode::bindings {
 namespace py = pybind11;
 
 using Input = py::array_t<double, py::array::c_style | py::array::forcecast>;
+using Indices = py::array_t<std::int64_t, py::array::c_style | py::array::forcecast>;
 // Declare these with py::arg(...).noconvert(), or the results would go into a temporary copy.
 using Output = py::array_t<double, py::array::c_style>;
 

@@ -5,8 +5,6 @@ namespace polhode::bindings {
 
 namespace {
 
-using Indices = py::array_t<std::int64_t, py::array::c_style | py::array::forcecast>;
-
 // Calls `function(member, start, end, polynomial)`, which gives None or the time at which to stop.
 struct PythonObserver {
   Supervisor& supervisor;

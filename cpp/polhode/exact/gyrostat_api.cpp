@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "polhode/exact/gyrostat.hpp"
+#include "polhode/math/lanes.hpp"
 #include "polhode/run/team.hpp"
 
 namespace polhode {
@@ -98,21 +99,16 @@ void write_periodic(const Member& member, const double* times, std::size_t count
   if (quaternion) attitude.emplace(polhode, member.omega, member.quaternion);
 
   for (std::size_t first = 0; first < count; first += kLanes) {
-    const int used = std::min<std::size_t>(kLanes, count - first);
-    Vec t = splat(times[first]);
-    for (int lane = 1; lane < used; ++lane) t[lane] = times[first + lane];
+    const int used = lanes_between(first, count);
+    const Vec t = gather(times + first, 1, used);
     const Vec cycles = t / period, laps = nearest(cycles), phase = cycles - laps;
 
     const Vector3<Vec> shift = polhode.shift(phase), w = polhode.omega(member.omega, shift);
-    for (int lane = 0; lane < used; ++lane) {
-      for (int i = 0; i < 3; ++i) omega[3 * (first + lane) + i] = w[i][lane];
-    }
+    scatter_records(omega + 3 * first, 3, used, w);
     if (!attitude) continue;
     Quaternion<Vec> q = (*attitude)(laps, phase, polhode.direction(shift));
     for (int i = 0; i < 4; ++i) q[i] = t == 0 ? splat(member.quaternion[i]) : q[i];
-    for (int lane = 0; lane < used; ++lane) {
-      for (int i = 0; i < 4; ++i) quaternion[4 * (first + lane) + i] = q[i][lane];
-    }
+    scatter_records(quaternion + 4 * first, 4, used, q);
   }
 }
 
