@@ -110,7 +110,7 @@ class Attitude {
 
   // At the time of `laps + phase` periods, when the momentum lies along s.
   POLHODE_INLINE Quaternion<Vec> operator()(Vec laps, Vec phase, const Vector3<Vec>& s) const {
-    const Vec psi = period_ * mul_add(laps, angle_.total(), angle_(phase));
+    const Vec psi = mul_add(laps, turn_per_period(), period_ * angle_(phase));
     return multiply(origin_, multiply(turn_about(pole_, psi), to_pole(s)));
   }
 

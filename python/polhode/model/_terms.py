@@ -266,7 +266,8 @@ class Damping(Term):
         elif matrix.shape[-2:] != (3, 3):
             raise InputError(
                 "coefficients must be a number, 3 numbers or matrices (..., 3, 3), but has shape "
-                f"{matrix.shape}. For an ensemble of numbers d, pass d[..., None, None] * eye(3)."
+                f"{matrix.shape}. An ensemble is a list of matrices; in Python, numbers d give one "
+                "as d[..., None, None] * eye(3)."
             )
         super().__init__(coefficients=as_array("coefficients", matrix))
 
@@ -320,9 +321,11 @@ class Orthogonal(Term):
         super().__init__(magnitude=as_array("magnitude", magnitude))
 
     def _check(self, body: Body, omega: Array) -> None:
-        momentum = body._momentum(omega)
-        size = norm(omega) * (norm(momentum) + norm(body.rotor_momentum))
-        parallel = (norm(np.cross(omega, momentum)) <= ROUNDING * size) & (self.magnitude != 0)
+        momentum, rate = body._momentum(omega), norm(omega)
+        # With ω itself, the product would leave the range of doubles far sooner than G does.
+        across = norm(np.cross(omega / np.where(rate > 0, rate, 1.0)[..., None], momentum))
+        size = norm(momentum) + norm(body.rotor_momentum)
+        parallel = (across <= ROUNDING * size) & (self.magnitude != 0)
         if parallel.any() and self._constant_factor != 0:
             raise InputError(
                 f"{subscript('omega', first_where(parallel))} is parallel to the angular momentum "

@@ -223,7 +223,7 @@ class _SolutionPath:
 
     def __call__(self, elapsed: Array) -> tuple[Array, Array]:
         omega, quaternion = np.empty((1, len(elapsed), 3)), np.empty((1, len(elapsed), 4))
-        self._solution._fill(elapsed, omega, quaternion, 1, unreported)
+        self._solution._write(elapsed, omega, quaternion, 1, unreported)
         return omega[0], quaternion[0]
 
     def stretch(self, elapsed: float) -> float:

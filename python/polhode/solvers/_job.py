@@ -107,7 +107,7 @@ class Job:
         omega, quaternion = outputs
         # The search for events, if there is one, takes nearly all the time.
         share = part_of(report, 0, 0) if self.events else report
-        form(problem)._fill(elapsed, omega, quaternion, self.threads, share)
+        form(problem)._write(elapsed, omega, quaternion, self.threads, share)
         if not self.events:
             return []
         return search_closed_form(form, problem, self.events, elapsed, outputs, report)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -55,7 +56,7 @@ class TimeLaw:
         conditions = [self.nu2 == 0, self.librates, self.surplus == 0]
         return np.select(conditions, ["regular", "librating", "separatrix"], "rotating")
 
-    @property
+    @cached_property
     def period(self) -> Array:
         """The time after which the pendulum repeats; infinite on the separatrix."""
         return np.where(self.librates, 4, 2) * ellipk(m1=self.m1) / np.abs(self.frequency)
@@ -63,13 +64,15 @@ class TimeLaw:
     def __call__(self, elapsed: Array, members: slice | None = None) -> tuple[Array, Array]:
         """τ, which starts at 2ξ/n, and dτ/dt, at times `(T,)` from the start.
 
-        Both are shaped `(members, T)`; `members` picks some, in flat order.
+        Both are shaped `(members, T)`; `members` picks some, in flat order. Whole pairs of periods,
+        after which the quaternion repeats, are dropped, so that τ keeps the digits that tie it to
+        its rate.
         """
 
         def column(constant: NDArray[Any]) -> NDArray[Any]:
             return np.reshape(constant, (-1, 1))[members or slice(None)]
 
-        u = column(self.u0) + column(self.frequency) * elapsed
+        u = column(self.u0) + column(self.frequency) * np.fmod(elapsed, 2 * column(self.period))
         sn, cn, dn, half_angle = ellipj(u, m1=column(self.m1))
         librates = column(self.librates)
         if librates.any():

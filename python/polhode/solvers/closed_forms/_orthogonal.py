@@ -79,6 +79,7 @@ class OrthogonalSolution(Solution):
         with np.errstate(divide="ignore", over="ignore"):
             return 2 * np.pi / np.abs(self.spin_rate)
 
+    @np.errstate(over="ignore", invalid="ignore")  # `_write` names the cause
     def _fill(
         self, elapsed: Array, omega: Array, quaternion: Array, threads: int, report: Report
     ) -> None:

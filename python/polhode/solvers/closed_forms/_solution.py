@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
 from numpy.typing import ArrayLike
 
 from ...model._arrays import Array, BoolArray, allocate, as_array
+from ...model._errors import InputError
 from ...model._motion import Motion
 from ...model._problem import Problem
 from .._running import Report, thread_count, unreported
@@ -54,6 +56,20 @@ class Solution(ABC):
         user's axes. The quaternion is the start's at zero and is a continuous function of time.
         """
 
+    def _write(
+        self, elapsed: Array, omega: Array, quaternion: Array, threads: int, report: Report
+    ) -> None:
+        """`_fill`, or an error if the angle turned overflows. It does so first at an end."""
+        self._fill(elapsed, omega, quaternion, threads, report)
+        for end in (
+            {elapsed.argmin(), elapsed.argmax()} if elapsed.size > 1 else range(elapsed.size)
+        ):
+            if math.isnan(quaternion[:, end, 3].sum()):
+                raise InputError(
+                    f"t is too far from the start: in a time of {elapsed[end]:g}, {self._title} "
+                    "turns through an angle beyond the range of doubles"
+                )
+
     def __call__(self, t: ArrayLike, *, threads: int | None = None) -> Motion:
         """The motion at some times.
 
@@ -73,7 +89,7 @@ class Solution(ABC):
         if omega.size:
             flat = (problem.size, times.size, -1)
             elapsed = times.ravel() - problem.t0 if problem.t0 else times.ravel()
-            self._fill(
+            self._write(
                 elapsed,
                 omega.reshape(flat),
                 quaternion.reshape(flat),
