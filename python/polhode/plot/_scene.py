@@ -34,6 +34,7 @@ class Scene:
         if motion.body.center_of_mass.any():
             center = self._body.triangles.mean(axis=(0, 1))
             self._body = join(self._body, painted(rod(center, 0.02), PLAIN))
+        self._stroke = max(1, size // 240)
         self._font = ImageFont.truetype(findfont("DejaVu Sans"), size // 26)
         span = np.ptp(self._t) / len(self._t) or abs(self._t[0]) or 1.0
         self._digits = int(np.log10(max(np.abs(self._t).max() / span, 1))) + 2
@@ -61,8 +62,10 @@ class Scene:
         pen = ImageDraw.Draw(picture)
         for name, tip, paint, side in (("ω", omega, _OMEGA, -1), ("G", momentum, _MOMENTUM, 1)):
             if tip.any():
-                # The two are often parallel, so their names go on opposite sides.
                 x, y, _ = tip @ self._camera
+                if norm(tip) < 1:  # it may lie wholly inside the body
+                    pen.line([self._pixel(0, 0), self._pixel(x, y)], _PAINTS[paint], self._stroke)
+                # The two are often parallel, so their names go on opposite sides.
                 across = 0.08 * side * np.exp(1j * np.arctan2(-x, y))
                 self._write(pen, x + across.real, y + across.imag, name, _PAINTS[paint])
         self._write(pen, -0.95, 0.92, f"t = {self._t[i]:#.{self._digits}g}", "black", anchor="lm")
@@ -77,7 +80,7 @@ class Scene:
         y, tips = -0.76, 0.21 * axes @ self._camera
         for j in np.argsort(tips[:, 2]):
             ends = [self._pixel(x, y), self._pixel(x + tips[j, 0], y + tips[j, 1])]
-            pen.line(ends, fill=colors[j], width=max(1, self._size // 240))
+            pen.line(ends, fill=colors[j], width=self._stroke)
             self._write(pen, x + 1.35 * tips[j, 0], y + 1.35 * tips[j, 1], names[j], colors[j])
 
     def _write(
