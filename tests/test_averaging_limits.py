@@ -203,6 +203,7 @@ def test_progress_and_interruption(capsys):
 def test_the_result_prints_pickles_and_saves(tmp_path):
     slow = run(Damping(1e-5), [0, 1e5])
     assert "spin               2.2 → 0.809335" in repr(slow)
+    assert "spin               0.809335\n" in repr(run(Damping(1e-5), 1e5))
     slow.save(tmp_path / "slow.npz")
     for copy in (pickle.loads(pickle.dumps(slow)), ph.load(tmp_path / "slow.npz")):
         assert repr(copy) == repr(slow)

@@ -23,6 +23,7 @@ DRAG = torques.Damping(0.1)
     ("change", "message"),
     [
         ({"body": [1, 2, 3]}, "body must be a polhode.Body"),
+        ({"body": [B, B]}, "An ensemble is one Body made of arrays"),
         ({"omega": [1, 2]}, r"omega must have shape \(3,\).*has shape \(2,\)"),
         ({"omega": 1}, r"omega must have shape \(3,\)"),
         ({"omega": [1, np.nan, 0]}, r"omega\[1\] is nan"),
@@ -149,3 +150,10 @@ def test_the_environment_forces_a_level():
     assert run_python(code, POLHODE_SIMD="baseline").stdout.strip() == "baseline"
     assert run_python(code, POLHODE_SIMD="").stdout.strip() == _native.SUPPORTED_LEVELS[-1]
     assert "POLHODE_SIMD is 'mmx'" in run_python(code, POLHODE_SIMD="mmx").stderr
+
+
+def test_a_list_of_rotations_is_an_ensemble():
+    turns = [Rotation.from_euler("x", angle) for angle in (0.3, 2.0)]
+    motion = ph.simulate(B, [0, 0, 1], 0.5, attitude=turns)
+    expected = [(turn * Rotation.from_euler("z", 0.5)).as_matrix() for turn in turns]
+    assert_close(motion.matrix, expected, 1e-15)

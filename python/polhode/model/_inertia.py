@@ -61,7 +61,8 @@ def as_tensor(value: Any) -> Array:
     if array.shape[-2:] != (3, 3):
         raise InputError(
             f"inertia must be 3 moments or tensors of shape (..., 3, 3), but has shape "
-            f"{array.shape}. For an ensemble of principal moments, use Body.from_moments."
+            f"{array.shape}. An ensemble is a list of tensors; in Python, Body.from_moments takes "
+            "a list of principal moments."
         )
     tensor = as_array("inertia", array, (3, 3))
     transposed = tensor.swapaxes(-1, -2)

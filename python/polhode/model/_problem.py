@@ -33,8 +33,10 @@ from ._torque import Term
 def as_body(body: object) -> Body:
     """`body`, if it is one."""
     if not isinstance(body, Body):
+        several = isinstance(body, list | tuple) and any(isinstance(b, Body) for b in body)
         raise InputError(
             f"body must be a polhode.Body, such as Body([1, 2, 2.5]), but is {show(body)}"
+            + ". An ensemble is one Body made of arrays: Body([a.inertia, b.inertia])" * several
         )
     return body
 

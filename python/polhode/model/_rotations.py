@@ -93,11 +93,13 @@ def to_rotation(quaternion: Array) -> Rotation:
 
 
 def as_quaternion(attitude: Any, name: str = "attitude") -> Array:
-    """Unit quaternions from None, a `Rotation`, quaternions or rotation matrices."""
+    """Unit quaternions from None, `Rotation`s, quaternions or rotation matrices."""
     if attitude is None:
         return IDENTITY
     if isinstance(attitude, Rotation):
         attitude = attitude.as_quat()
+    elif isinstance(attitude, list | tuple):
+        attitude = [each.as_quat() if isinstance(each, Rotation) else each for each in attitude]
     array = as_floats(name, attitude)
     if array.shape[-2:] == (3, 3):
         array = from_matrix(_nearest_rotation(name, as_array(name, array, (3, 3))))

@@ -98,12 +98,13 @@ class SlowMotion(Result):
         lines = [f"SlowMotion of {subject}, at {self.t.size} time{'s' * (self.t.size != 1)}"]
         if not self.shape and self.reached.any():
             times = np.where(self.reached, self.t, np.nan)
-            ends = [np.nanargmin(times), np.nanargmax(times)]
+            ends = list(dict.fromkeys([np.nanargmin(times), np.nanargmax(times)]))
             least, most = np.degrees(self.nutation_bounds.reshape(-1, 2)[ends]).T
             rows = {"t": self.t, "vertical momentum": self.vertical_momentum}
             rows |= {"energy": self.energy, "spin": self.spin}
             for name, values in rows.items():
-                lines.append("  {:19}{:.6g} → {:.6g}".format(name, *np.ravel(values)[ends]))
+                figures = (f"{value:.6g}" for value in np.ravel(values)[ends])
+                lines.append(f"  {name:19}{' → '.join(figures)}")
             bands = (f"{a:.4g}° to {b:.4g}°" for a, b in zip(least, most, strict=True))
             lines.append(f"  {'nutation':19}{' → '.join(bands)}")
         lines.append(f"  {'smallness':19}{np.max(self.smallness, initial=0):.2g}")
