@@ -88,7 +88,7 @@ def test_leading_axes_make_an_ensemble_but_a_3_by_3_array_is_one_tensor():
     ("make", "message"),
     [
         (lambda: ph.Body([1, 2]), "3 moments or tensors"),
-        (lambda: ph.Body(np.ones((5, 3))), "use Body.from_moments"),
+        (lambda: ph.Body(np.ones((5, 3))), "Body.from_moments takes a list"),
         (lambda: ph.Body([1, 2, np.inf]), r"inertia\[2\] is inf"),
         (lambda: ph.Body([1, 0, 1]), "positive definite"),
         (lambda: ph.Body([[1, 2, 0], [2, 1, 0], [0, 0, 1]]), r"positive definite.*\[-1"),
