@@ -61,7 +61,7 @@ def configure(simd):
         os.environ["POLHODE_SIMD"] = simd
     from polhode import _native
 
-    # Numba gets the same instructions as we do. heyoka can only be kept to 256-bit vectors.
+    # Numba gets the same instructions as we do. heyoka has no switch that denies it AVX-512.
     if _native.level() == "avx2":
         os.environ |= {"NUMBA_CPU_NAME": "skylake", "NUMBA_CPU_FEATURES": ""}
     elif _native.level() == "avx512":
