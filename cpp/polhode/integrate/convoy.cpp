@@ -68,59 +68,54 @@ void Convoy::advance(std::span<const std::unique_ptr<Stepper>> steppers) {
   const Mask waiting = h(0) != 0;
   if (!any(waiting)) return;
 
-  Collocation<AcrossMembers>::Start y;
+  Start y;
   for (int c = 0; c < kStateSize; ++c) y[c] = start[c](0);
   step_.set_length<kStages>(h(0));
   step_.guess<kStages>(y, 1, stretch(0));
-  Vec rate = waiting ? least_rate(0) : splat(1);
-  std::array<Attempt, kLanes> attempts;
-  solve(y, waiting, rate, attempts);
+  const Solved solved = solve(y, waiting, waiting ? least_rate(0) : splat(1));
   step_.take_moments<kStages>(step_.moments);
-  const Power<Vec> power = step_.power(1 / (rate * rate));
+  const Power<Vec> power = step_.power(1 / (solved.rate * solved.rate));
 
+  // All are written before any is read: a copy would otherwise wait for the stores to drain.
+  std::array<Attempt, kLanes> attempts;
+  for (int lane = 0; lane < kLanes; ++lane) {
+    attempts[lane] = {static_cast<Verdict>(solved.verdict[lane]),
+                      static_cast<int>(solved.effort[lane]),
+                      solved.pace[lane],
+                      solved.rate[lane],
+                      {power.mean[lane], power.slope[lane], power.middle[lane], power.high[lane]},
+                      {step_.moments[0].at + lane, kStages * kLanes, kLanes}};
+  }
   for (std::size_t lane = 0; lane < steppers.size(); ++lane) {
-    if (!waiting[lane]) continue;
-    Attempt& attempt = attempts[lane];
-    attempt.rate = rate[lane];
-    attempt.power = {power.mean[lane], power.slope[lane], power.middle[lane], power.high[lane]};
-    attempt.moments = {step_.moments[0].at + lane, kStages * kLanes, kLanes};
-    steppers[lane]->conclude(attempt);
+    if (waiting[lane]) steppers[lane]->conclude(attempts[lane]);
   }
 }
 
-void Convoy::solve(const Collocation<AcrossMembers>::Start& y, Mask waiting, Vec& rate,
-                   std::array<Attempt, kLanes>& attempts) {
-  std::array<Convergence, kLanes> convergence;
-  Vec omega_weight{};
+// Apart from its caller, the sweep has all the registers to itself.
+__attribute__((noinline)) Vec Convoy::sweep(const Start& y, Vec omega_weight) {
+  return step_.sweep<kStages>(y, omega_weight);
+}
+
+Convoy::Solved Convoy::solve(const Start& y, Mask waiting, Vec least_rate) {
+  sweep(y, Vec{});
+  const Vec pace = step_.fastest_rate(), rate = max(least_rate, pace);
+  const Vec omega_weight = 1 / (rate * rate);
+  Solved solved{{}, {}, pace, rate};
+  Convergence convergence(pace, rate);
   Mask set_aside{};
-  for (bool first = true; any(waiting); first = false) {
-    const Vec change = step_.sweep<kStages>(y, omega_weight);
-    if (first) {
-      const Vec pace = step_.fastest_rate();
-      rate = max(rate, pace);
-      for (int lane = 0; lane < kLanes; ++lane) {
-        attempts[lane].pace = pace[lane];
-        convergence[lane] = Convergence(pace[lane], rate[lane]);
-      }
-      omega_weight = 1 / (rate * rate);
-      continue;
-    }
-    RowOf<kLanes> finished;
-    for (int lane = 0; lane < kLanes; ++lane) {
-      if (!waiting[lane]) continue;
-      attempts[lane].verdict = convergence[lane].judge(change[lane]);
-      if (attempts[lane].verdict == Verdict::unfinished) continue;
-      attempts[lane].effort = 1 + convergence[lane].count();
-      finished.at[lane] = 1;
-    }
-    const Mask keep = finished(0) != 0;
-    if (!any(keep)) continue;
-    waiting &= ~keep;
+  while (true) {
+    const Mask verdict = convergence.judge(sweep(y, omega_weight));
+    const Mask finished = waiting & (verdict != static_cast<int>(Verdict::unfinished));
+    if (!any(finished)) continue;
+    solved.verdict = finished ? verdict : solved.verdict;
+    solved.effort = finished ? 1 + convergence.count() : solved.effort;
+    waiting &= ~finished;
     if (!any(waiting)) break;
-    copy_lanes(keep, euler_.y, converged_);
-    set_aside |= keep;
+    copy_lanes(finished, euler_.y, converged_);
+    set_aside |= finished;
   }
   if (any(set_aside)) copy_lanes(set_aside, converged_, euler_.y);
+  return solved;
 }
 
 }  // namespace polhode

@@ -21,9 +21,17 @@ class Convoy {
   void advance(std::span<const std::unique_ptr<Stepper>> steppers);
 
  private:
+  using Start = Collocation<AcrossMembers>::Start;
+
+  // These parts of each lane's Attempt.
+  struct Solved {
+    Mask verdict, effort;
+    Vec pace, rate;
+  };
+
   void copy_schedule(int lane, const Member& member);
-  void solve(const Collocation<AcrossMembers>::Start& y, Mask waiting, Vec& rate,
-             std::array<Attempt, kLanes>& attempts);
+  Vec sweep(const Start& y, Vec omega_weight);
+  Solved solve(const Start& y, Mask waiting, Vec least_rate);
 
   Euler<AcrossMembers> euler_;
   Collocation<AcrossMembers> step_{euler_};

@@ -88,7 +88,7 @@ class Iteration {
     return verdict == Verdict::converged && goal >= 0 ? Verdict::unfinished : verdict;
   }
 
-  Convergence outer_;
+  Convergence<double> outer_;
   double omega_weight_ = 0;
   double last_change_ = 0;
   double pace_ = 0;
