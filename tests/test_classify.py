@@ -8,8 +8,8 @@ from scipy.spatial.transform import Rotation
 
 import polhode as ph
 from polhode import torques
-from polhode.model._motion import Motion
 from polhode.model._problem import Problem
+from polhode.motion._motion import Motion
 from support import case_name, integrate_directly, reference, rotations, turned
 
 CASES = reference("steady")["classical_cases"]

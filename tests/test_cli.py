@@ -13,7 +13,7 @@ import pytest
 import polhode as ph
 from polhode import _native
 from polhode.cli._main import main
-from polhode.files._scenario import Scenario
+from polhode.scenarios._scenario import Scenario
 from support import ROOT, assert_close
 
 BUILT_IN = ["damped-top", "dual-spin", "flipping-box", "heavy-top", "libration", "spin-up"]

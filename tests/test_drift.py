@@ -4,8 +4,8 @@ from scipy.spatial.transform import Rotation
 
 import polhode as ph
 from polhode import torques
-from polhode.analysis._drift import drift_history
-from polhode.model._motion import Motion
+from polhode.motion._motion import Motion
+from polhode.solving._drift import drift_history
 from support import assert_close, reference
 
 T = np.linspace(0, 3, 7)

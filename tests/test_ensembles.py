@@ -10,7 +10,7 @@ from scipy.interpolate import PPoly
 
 import polhode as ph
 from polhode import torques
-from polhode.solvers import _ensemble
+from polhode.engine import _ensemble
 from support import assert_close, heavy_top
 
 T = [-0.5, 0.0, 1.0, 2.5]

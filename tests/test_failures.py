@@ -12,7 +12,7 @@ import pytest
 
 import polhode as ph
 from polhode import torques
-from polhode.solvers import _running
+from polhode.base import _running
 from support import assert_close, heavy_top
 
 SPHERE = ph.Body([1, 1, 1])

@@ -12,8 +12,8 @@ from scipy.interpolate import CubicSpline
 
 import polhode as ph
 from polhode import torques
-from polhode.files._atomic import atomic_write, require_writable
-from polhode.files._scenario import read_scenario
+from polhode.base._atomic import atomic_write, require_writable
+from polhode.scenarios._scenario import read_scenario
 from support import ROOT, assert_close
 
 SAVED = ROOT / "tests" / "saved"

@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 import polhode as ph
 from polhode import torques
-from polhode.files._scenario import read_scenario
+from polhode.scenarios._scenario import read_scenario
 from support import ROOT, assert_close, integrate_directly
 
 BODY = "[body]\ninertia = [1, 2, 2.5]\n"

@@ -228,8 +228,8 @@ def test_long_records_split_across_blocks():
 
 
 def test_a_rotor_or_a_torque_is_not_a_free_body():
+    from polhode.free._closed_form import FreeBodySolution
     from polhode.model._problem import Problem
-    from polhode.solvers.closed_forms._free_body import FreeBodySolution
 
     rotor = Problem.build(ph.Body([1, 2, 2.5], rotor_momentum=[0, 0, 1e-30]), [1, 1, 1])
     damped = Problem.build(BODY, [1, 1, 1], torque=ph.torques.Damping(1e-30))

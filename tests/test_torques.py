@@ -12,8 +12,8 @@ from scipy.spatial.transform import Rotation
 
 import polhode as ph
 from polhode import torques
+from polhode.engine._torque_values import torque_values
 from polhode.model._problem import Problem
-from polhode.solvers._torque_values import torque_values
 from support import assert_close, integrate_directly, turned
 
 INERTIA = turned([1.2, 1.7, 2.3], Rotation.from_rotvec([0.3, -0.5, 0.8]))

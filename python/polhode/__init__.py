@@ -10,48 +10,48 @@ from ._version import __version__
 
 if _typing.TYPE_CHECKING:
     from . import elliptic, gyrostat, plot, precession, steady, torques
-    from .analysis._classify import Case, classify
-    from .files._mass_properties import MassProperties, mass_properties
-    from .files._results import load
-    from .model._body import Body
-    from .model._errors import (
+    from .base._errors import (
         InputError,
         IntegrationError,
         NoExactSolution,
         PolhodeError,
         PolhodeWarning,
     )
-    from .model._motion import Motion
-    from .model._slow_motion import SlowMotion
-    from .solvers._average import average
-    from .solvers._points import PointMotion, simulate_points
-    from .solvers._simulate import simulate
-    from .solvers._solve import solve
-    from .solvers.closed_forms._solution import Solution
+    from .body._body import Body
+    from .motion._motion import Motion
+    from .motion._solution import Solution
+    from .points._points import PointMotion, simulate_points
+    from .shapes._mass_properties import MassProperties, mass_properties
+    from .solving._classify import Case, classify
+    from .solving._load import load
+    from .solving._simulate import simulate
+    from .solving._solve import solve
     from .steady import steady_rotations
+    from .top._average import average
+    from .top._slow_motion import SlowMotion
 
 # Names load on first use. That keeps matplotlib out until a picture is drawn, and lets the command
 # line start, and report a fault in loading, before any of the heavy imports.
 _HOMES = {
-    "Body": "model._body",
-    "Case": "analysis._classify",
-    "InputError": "model._errors",
-    "IntegrationError": "model._errors",
-    "MassProperties": "files._mass_properties",
-    "Motion": "model._motion",
-    "NoExactSolution": "model._errors",
-    "PointMotion": "solvers._points",
-    "PolhodeError": "model._errors",
-    "PolhodeWarning": "model._errors",
-    "SlowMotion": "model._slow_motion",
-    "Solution": "solvers.closed_forms._solution",
-    "average": "solvers._average",
-    "classify": "analysis._classify",
-    "load": "files._results",
-    "mass_properties": "files._mass_properties",
-    "simulate": "solvers._simulate",
-    "simulate_points": "solvers._points",
-    "solve": "solvers._solve",
+    "Body": "body._body",
+    "Case": "solving._classify",
+    "InputError": "base._errors",
+    "IntegrationError": "base._errors",
+    "MassProperties": "shapes._mass_properties",
+    "Motion": "motion._motion",
+    "NoExactSolution": "base._errors",
+    "PointMotion": "points._points",
+    "PolhodeError": "base._errors",
+    "PolhodeWarning": "base._errors",
+    "SlowMotion": "top._slow_motion",
+    "Solution": "motion._solution",
+    "average": "top._average",
+    "classify": "solving._classify",
+    "load": "solving._load",
+    "mass_properties": "shapes._mass_properties",
+    "simulate": "solving._simulate",
+    "simulate_points": "points._points",
+    "solve": "solving._solve",
     "steady_rotations": "steady",
 }
 

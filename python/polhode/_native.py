@@ -6,7 +6,7 @@ import importlib
 import os
 
 from . import _core as core
-from .model._errors import InputError
+from .base._errors import InputError
 
 __all__ = ["SUPPORTED_LEVELS", "core", "level", "use"]
 

@@ -8,10 +8,10 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ..files._paths import suggestion
-from ..files._sections import as_word, read_toml
-from ..model._arrays import show
-from ..model._errors import InputError
+from ..base._arrays import show
+from ..base._errors import InputError
+from ..base._paths import suggestion
+from ..scenarios._sections import as_word, read_toml
 
 
 def register(subparsers: Any) -> None:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from ..files._mass_properties import MassProperties, mass_properties, tabulate
-from ..files._scenario import read_scenario
-from ..model._body import Body
-from ..model._errors import InputError
+from ..base._errors import InputError
+from ..body._body import Body
+from ..scenarios._scenario import read_scenario
+from ..shapes._mass_properties import MassProperties, mass_properties, tabulate
 from ._example import find_scenario, is_bare_word
 from ._printing import print_json, printable
 

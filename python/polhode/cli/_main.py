@@ -15,7 +15,7 @@ import warnings
 from collections.abc import Sequence
 
 from .._version import __version__
-from ..model._errors import InputError, PolhodeError
+from ..base._errors import InputError, PolhodeError
 from ._printing import complain, logs_as_warnings
 
 _COMMANDS = ("_run", "_inertia", "_steady", "_example")

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ..files._atomic import atomic_write, require_writable
-from ..files._paths import as_path
-from ..files._results import as_result_path
-from ..files._scenario import Scenario, read_scenario
-from ..model._errors import InputError, IntegrationError
-from ..model._motion import Motion
-from ..model._slow_motion import SlowMotion
+from ..base._atomic import atomic_write, require_writable
+from ..base._errors import InputError, IntegrationError
+from ..base._paths import as_path
+from ..motion._motion import Motion
+from ..scenarios._scenario import Scenario, read_scenario
+from ..solving._load import as_result_path
+from ..top._slow_motion import SlowMotion
 from ._example import find_scenario
 from ._printing import print_json, printable
 

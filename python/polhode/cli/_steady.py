@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis._single import as_single
-from ..analysis._steady._orbit import OrbitEquilibrium, orbit_equilibria
-from ..analysis._steady._permanent import SteadyRotation, steady_rotations
-from ..analysis._steady._system import System
-from ..files._paths import located
-from ..files._scenario import Scenario, read_scenario
-from ..model._arrays import norm
-from ..model._errors import InputError
-from ..model._rotations import as_quaternion, to_space
-from ..model._terms import GravityGradient
+from ..base._arrays import norm
+from ..base._errors import InputError
+from ..base._paths import located
+from ..base._rotations import as_quaternion, to_space
+from ..model._single import as_single
+from ..scenarios._scenario import Scenario, read_scenario
+from ..steady._orbit import OrbitEquilibrium, orbit_equilibria
+from ..steady._permanent import SteadyRotation, steady_rotations
+from ..steady._system import System
+from ..torques._terms import GravityGradient
 from ._example import find_scenario
 from ._printing import print_json, printable
 

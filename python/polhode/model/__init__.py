@@ -1,1 +1,1 @@
-"""What a problem is made of, and what its answer is."""
+"""A checked problem, and the plain samples that answer it."""

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _inertia
-from ._arrays import (
+from ..base import _inertia
+from ..base._arrays import (
     Array,
     IndexArray,
     MemberMap,
@@ -21,13 +21,13 @@ from ._arrays import (
     ensemble_shape,
     show,
 )
-from ._body import Body
-from ._callbacks import as_terms, picklable
-from ._errors import InputError
-from ._loads import Loads, sum_loads
-from ._profiles import Piecewise
-from ._rotations import as_quaternion
-from ._torque import Term
+from ..base._errors import InputError
+from ..base._rotations import as_quaternion
+from ..body._body import Body
+from ..torques._callbacks import as_terms, picklable
+from ..torques._loads import Loads, sum_loads
+from ..torques._profiles import Piecewise
+from ..torques._torque import Term
 
 
 def as_body(body: object) -> Body:

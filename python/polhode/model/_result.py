@@ -9,10 +9,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from ._arrays import IndexArray, Shape
-from ._body import Body
+from ..base._arrays import IndexArray, Shape
+from ..body._body import Body
+from ..torques._torque import Torque
 from ._problem import Problem
-from ._torque import Torque
 
 
 class Result(ABC):
@@ -63,7 +63,7 @@ class Result(ABC):
         path : str or path
             A ``.csv`` table, or a ``.npz`` file that `polhode.load` reads back.
         """
-        from ..files._results import save
+        from ..solving._load import save
 
         result: Any = self
         save(result, path)

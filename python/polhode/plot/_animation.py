@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from ..model._arrays import Array, as_number, norm, show
-from ..model._errors import InputError, warn
-from ..model._motion import Motion
-from ..solvers._running import Progress
+from ..base._arrays import Array, as_number, norm, show
+from ..base._errors import InputError, warn
+from ..base._running import Progress
+from ..motion._motion import Motion
 from ._film_files import check_film_path, save_gif, save_mp4
 from ._samples import one_body
 from ._scene import Scene

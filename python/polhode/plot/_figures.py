@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 
-from ..model._arrays import show
-from ..model._errors import InputError
+from ..base._arrays import show
+from ..base._errors import InputError
 
 # Okabe and Ito's colours, which stay apart in the common kinds of colour blindness.
 VERMILION, GREEN, BLUE = "#D55E00", "#009E73", "#0072B2"

@@ -14,9 +14,9 @@ import matplotlib
 import numpy as np
 from PIL import Image
 
-from ..files._atomic import atomic_write, require_writable
-from ..files._paths import as_path
-from ..model._errors import InputError, PolhodeError
+from ..base._atomic import atomic_write, require_writable
+from ..base._errors import InputError, PolhodeError
+from ..base._paths import as_path
 
 
 def check_film_path(path: Any) -> Path:

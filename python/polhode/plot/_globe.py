@@ -18,7 +18,7 @@ from matplotlib.patheffects import withStroke
 from mpl_toolkits.mplot3d import art3d, proj3d
 from numpy.typing import NDArray
 
-from ..model._arrays import Array, norm
+from ..base._arrays import Array, norm
 from ._figures import GREY, VERMILION
 from ._thinning import thin_curve
 

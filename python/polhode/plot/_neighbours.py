@@ -11,7 +11,7 @@ import numpy as np
 from contourpy import contour_generator
 from scipy.optimize import brentq
 
-from ..model._arrays import ROUNDING, Array, norm
+from ..base._arrays import ROUNDING, Array, norm
 
 _GRID = (241, 481)
 

@@ -6,7 +6,7 @@ import math
 
 from matplotlib.figure import Figure
 
-from ..model._motion import Motion
+from ..motion._motion import Motion
 from ._figures import figure_for
 from ._poinsot import polhode
 from ._samples import timeline_of

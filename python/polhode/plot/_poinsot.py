@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..model._arrays import Array, norm
-from ..model._errors import InputError
-from ..model._motion import Motion
+from ..base._arrays import Array, norm
+from ..base._errors import InputError
+from ..motion._motion import Motion
 from ._figures import BLUE, GREY, VERMILION, axes_for, legend_at_foot
 from ._globe import Globe
 from ._neighbours import level_curves

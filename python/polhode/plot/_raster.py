@@ -13,7 +13,7 @@ from matplotlib.colors import to_rgb
 from numpy.typing import NDArray
 from PIL import Image
 
-from ..model._arrays import Array, IndexArray
+from ..base._arrays import Array, IndexArray
 
 _SHADES = 28
 _OVERSAMPLING = 2

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..model._arrays import Array, BoolArray, Shape, subscript
-from ..model._errors import InputError
-from ..model._motion import Motion
+from ..base._arrays import Array, BoolArray, Shape, subscript
+from ..base._errors import InputError
+from ..motion._motion import Motion
 
 
 class Timeline:

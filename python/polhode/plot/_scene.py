@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.font_manager import findfont
 from PIL import Image, ImageDraw, ImageFont
 
-from ..model._arrays import Array, norm
-from ..model._motion import Motion
+from ..base._arrays import Array, norm
+from ..motion._motion import Motion
 from ._figures import COLORS, GREY
 from ._globe import toward_viewer
 from ._raster import render

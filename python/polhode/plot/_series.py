@@ -9,10 +9,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from ..analysis._drift import drift_history
-from ..model._arrays import EPSILON, Array, as_floats, norm, require, show
-from ..model._errors import InputError
-from ..model._motion import Motion
+from ..base._arrays import EPSILON, Array, as_floats, norm, require, show
+from ..base._errors import InputError
+from ..motion._motion import Motion
+from ..solving._drift import drift_history
 from ._figures import BLUE, COLORS, axes_for, legend_above
 from ._samples import Timeline, timeline_of
 from ._thinning import peaks

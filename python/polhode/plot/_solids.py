@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model._arrays import Array, IndexArray, norm
-from ..model._body import Body, Outline
-from ..model._inertia import point_tensor
+from ..base._arrays import Array, IndexArray, norm
+from ..base._inertia import point_tensor
+from ..body._body import Body, Outline
 
 # Paints 0 to 5 are those of the faces that look along x, y, z, −x, −y and −z.
 PLAIN = 6

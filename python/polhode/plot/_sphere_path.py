@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from ..model import _rotations
-from ..model._arrays import Array, as_array, norm
-from ..model._errors import InputError
-from ..model._motion import Motion
+from ..base import _rotations
+from ..base._arrays import Array, as_array, norm
+from ..base._errors import InputError
+from ..motion._motion import Motion
 from ._figures import BLUE, GREY, axes_for, legend_at_foot
 from ._globe import Globe
 from ._samples import one_body

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model._arrays import Array, IndexArray, norm
+from ..base._arrays import Array, IndexArray, norm
 
 _TIME_BINS = 1500
 # A curve is resolved to this fraction of its size.

@@ -1,1 +1,0 @@
-"""What can be said of a problem without running it."""

@@ -1,1 +1,0 @@
-"""Precessions of a symmetric body in uniform fields."""

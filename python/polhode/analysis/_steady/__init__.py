@@ -1,1 +1,0 @@
-"""Steady motions and their stability; `polhode.steady` gathers the public names."""

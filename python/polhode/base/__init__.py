@@ -1,0 +1,1 @@
+"""Errors, arrays, rotations and files: what every room uses."""

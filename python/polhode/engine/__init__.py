@@ -1,0 +1,1 @@
+"""Calls to the integrator: runs, ensembles, events and failures."""

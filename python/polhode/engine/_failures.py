@@ -1,0 +1,93 @@
+"""Says why a run could not be finished, and for which members."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..base._arrays import Array, IndexArray, Shape, subscript
+from ..base._errors import IntegrationError
+from ..model._problem import Problem
+from ..model._result import Result
+from ..motion._motion import Motion
+from ..solving._job import Failures, Status
+from ..torques._callbacks import Compiled
+from ..torques._terms import Orthogonal
+from ._ensemble import Part
+
+_MOST_NAMED = 8
+
+
+def simulation_error(
+    motion: Motion, failures: Sequence[Failures], lost: Sequence[Part[Any]]
+) -> IntegrationError:
+    """The error for members that the integrator gave up on, or that an executor lost."""
+    problem = motion._problem
+    groups = [(f.members, problem.t0 + f.elapsed) for f in failures]
+    cause = (
+        _cause(problem, Status(int(failures[0].status[0])), float(groups[0][1][0]))
+        if groups
+        else ""
+    )
+    return integration_error(motion, groups, cause, lost)
+
+
+def integration_error(
+    result: Result,
+    failed: Sequence[tuple[IndexArray, Array]],
+    cause: str,
+    lost: Sequence[Part[Any]],
+) -> IntegrationError:
+    """`failed` holds members with the times where they stopped, and `cause` is the first one's."""
+    problem = result._problem
+    groups = [*failed, *((np.array(p.members), np.full(len(p.members), problem.t0)) for p in lost)]
+    members, times = (np.concatenate(column) for column in zip(*groups, strict=True))
+    order = np.argsort(members)
+
+    causes = []
+    if failed:
+        where = f"in {name_members(members[:1], problem.shape)}, " if problem.shape else ""
+        causes.append(where + cause)
+    if lost:
+        fault = lost[0].fault
+        causes.append(f"the executor lost part of the work ({type(fault).__name__}: {fault})")
+    # A traceback shows notes; the command line, where there are no attributes to read, does not.
+    if not problem.shape:
+        error = IntegrationError(causes[0], result, float(times[0]))
+        error.add_note("The motion up to there is in this error's .motion.")
+        return error
+    error = IntegrationError(
+        f"{len(members)} of {problem.size} members failed "
+        f"({name_members(members[order], problem.shape)}): {'; '.join(causes)}",
+        result,
+        times[order],
+        members[order],
+    )
+    error.add_note("This error's .members lists them, and its .motion holds all that was computed.")
+    return error
+
+
+def name_members(members: IndexArray, shape: Shape) -> str:
+    """The first few of some flat indices, as the user would index them."""
+    indices = np.transpose(np.unravel_index(members[:_MOST_NAMED], shape)).tolist()
+    names = ", ".join(subscript("member", tuple(index)) for index in indices)
+    return names + (", …" if len(members) > _MOST_NAMED else "")
+
+
+def _cause(problem: Problem, status: Status, time: float) -> str:
+    kinds = {type(term) for term in problem.terms}
+    if status == Status.NOT_FINITE:
+        cause = f"the torque or the spin is NaN or infinite just beyond t = {time!r}"
+        if Compiled in kinds:
+            cause += " (as it is when a compiled function fails or leaves its output unwritten)"
+    else:
+        cause = (
+            f"the step collapsed at t = {time!r}: the torque or the spin grows without bound "
+            "there, or the torque switches back and forth without end (give a switching law a "
+            "smooth band, such as tanh, or stop just short of it with an event)"
+        )
+    if Orthogonal in kinds:
+        cause += "; the Orthogonal torque has no direction where ω and G become parallel"
+    return cause

@@ -1,1 +1,0 @@
-"""Scenario files, shape files and result tables."""

@@ -1,0 +1,17 @@
+"""The gyrostat: under an orthogonal torque, symmetric, or nearly spherical."""
+
+from ._closed_form import GyrostatSolution
+from ._near_spherical import NearSpherical, near_spherical
+from ._orthogonal import OrthogonalSolution, regular_precession
+from ._reduction import ReducedMotion, Reduction, reduce
+
+__all__ = [
+    "GyrostatSolution",
+    "NearSpherical",
+    "OrthogonalSolution",
+    "ReducedMotion",
+    "Reduction",
+    "near_spherical",
+    "reduce",
+    "regular_precession",
+]

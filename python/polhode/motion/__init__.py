@@ -1,0 +1,1 @@
+"""`Motion`, and what every closed form offers."""

@@ -1,0 +1,1 @@
+"""The coordinate method: point masses without angles."""

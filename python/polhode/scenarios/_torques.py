@@ -1,0 +1,84 @@
+"""The [[torque]] tables of a scenario."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..base._arrays import show
+from ..base._errors import InputError
+from ..base._paths import located
+from ..tables._layout import Column
+from ..torques import _terms
+from ..torques._torque import Term, Torque
+from ._profiles import TABLE_KEYS, profiles_from, read_histories
+from ._sections import Folder, Section, as_section, as_word, exactly_one
+
+# A term's keys are the parameters of its constructor.
+BUILT_IN_TERMS: dict[str, Callable[..., Term]] = {
+    term._kind: term
+    for term in (
+        _terms.Gravity,
+        _terms.UniformField,
+        _terms.CentralField,
+        _terms.GravityGradient,
+        _terms.Potential,
+        _terms.Damping,
+        _terms.Constant,
+        _terms.Orthogonal,
+    )
+}
+_ORBIT_STATE = ("position", "velocity", "mu")
+_COMPONENTS = tuple(
+    Column(axis, tuple(prefix + axis for prefix in ("torque", "moment", "tau", "τ", "m", "t")))
+    for axis in "xyz"
+)
+
+
+def torque_from(entries: Any, folder: Folder) -> Torque:
+    """The sum of the terms."""
+    torque = Torque()
+    for number, entry in enumerate(entries if isinstance(entries, list) else [entries], 1):
+        with located(f"[[torque]] {number}"):
+            torque += _term_from(entry, folder)
+    return torque
+
+
+def _term_from(entry: Any, folder: Folder) -> Torque:
+    kinds = (*BUILT_IN_TERMS, "table")
+    if not (isinstance(entry, dict) and "kind" in entry):
+        raise InputError(f"kind must be given, as one of {', '.join(kinds)}; found {show(entry)}")
+    kind = as_word("kind", entry["kind"], kinds)
+    torque = _from_table(entry, folder) if kind == "table" else _built_in(kind, entry)
+    with located("profile"):
+        for profile in profiles_from(entry.get("profile", []), folder):
+            torque = torque.scaled(profile)
+    return torque
+
+
+def _built_in(kind: str, entry: Section) -> Torque:
+    build = BUILT_IN_TERMS[kind]
+    keys = list(inspect.signature(build).parameters)
+    alternatives = _ORBIT_STATE if kind == "gravity_gradient" else ()
+    as_section(entry, ("kind", *keys, *alternatives, "profile"))
+    for state_key in (key for key in alternatives if key in entry):
+        build = _terms.GravityGradient.from_state
+        for key in keys:
+            exactly_one(entry, key, state_key)
+    parameters = inspect.signature(build).parameters
+    for key, parameter in parameters.items():
+        if parameter.default is parameter.empty:
+            exactly_one(entry, key)
+    return build(**{key: entry[key] for key in parameters if key in entry})
+
+
+def _from_table(entry: Section, folder: Folder) -> Torque:
+    """A history of three components, as a unit torque along each axis scaled by its column."""
+    as_section(entry, ("kind", "file", "frame", *TABLE_KEYS, "profile"))
+    exactly_one(entry, "file")
+    units = [_terms.Constant(axis, entry.get("frame", "body")) for axis in np.eye(3)]
+    histories = read_histories(entry, folder, _COMPONENTS)
+    return Torque([unit.scaled(history) for unit, history in zip(units, histories, strict=True)])

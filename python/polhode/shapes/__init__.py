@@ -1,0 +1,1 @@
+"""The mass properties of a shape, with a file for each format."""

@@ -1,0 +1,81 @@
+"""XML as plain elements that know their line. Entities are refused, never expanded."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+from xml.parsers import expat
+
+from ..base._errors import InputError
+from ..base._paths import line_error
+from ..base._text import DESCRIPTION_LIMIT, read_text
+
+
+class Element(NamedTuple):
+    """An element with its attributes and children; its text is not kept."""
+
+    tag: str
+    attributes: dict[str, str]
+    children: list[Element]
+    path: Path
+    line: int
+
+    def error(self, cause: str) -> InputError:
+        """An error that names the file and this element's line."""
+        return line_error(self.path, self.line, cause)
+
+    def all(self, tag: str) -> list[Element]:
+        """The children with a tag."""
+        return [child for child in self.children if child.tag == tag]
+
+    def optional(self, tag: str) -> Element | None:
+        """The child with a tag, of which there must not be two."""
+        found = self.all(tag)
+        if len(found) > 1:
+            raise found[1].error(f"<{self.tag}> has a second <{tag}>; keep one")
+        return found[0] if found else None
+
+    def child(self, tag: str) -> Element:
+        """The one child with a tag."""
+        found = self.optional(tag)
+        if found is None:
+            raise self.error(f"<{self.tag}> has no <{tag}>")
+        return found
+
+    def attribute(self, name: str) -> str:
+        """An attribute that must be there, without outer spaces."""
+        if name not in self.attributes:
+            raise self.error(f"<{self.tag}> has no attribute {name}")
+        return self.attributes[name].strip()
+
+
+def read_xml(path: Path) -> Element:
+    """The root element."""
+    # The text is already decoded, and editors leave blank lines where no declaration may follow.
+    text = re.sub(
+        r"\A\s*<\?xml\s[^>]*>",
+        lambda declaration: "\n" * declaration[0].count("\n"),
+        read_text(path, DESCRIPTION_LIMIT),
+    )
+    parser, open_elements = expat.ParserCreate(), [Element("", {}, [], path, 0)]
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        element = Element(tag, attributes, [], path, parser.CurrentLineNumber)
+        open_elements[-1].children.append(element)
+        open_elements.append(element)
+
+    def doctype(name: str, system_id: str | None, public_id: str | None, subset: int) -> None:
+        if system_id or subset:
+            cause = "a DOCTYPE may define entities, which are not expanded; write their values out"
+            raise line_error(path, parser.CurrentLineNumber, cause)
+
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda tag: open_elements.pop()
+    parser.StartDoctypeDeclHandler = doctype
+    try:
+        parser.Parse(text, True)
+    except expat.ExpatError as error:
+        cause = f"this is not valid XML: {expat.ErrorString(error.code)}"
+        raise line_error(path, error.lineno, cause) from None
+    return open_elements[0].children[0]

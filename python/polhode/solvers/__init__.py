@@ -1,1 +1,0 @@
-"""The choice of a method, and the calls into the core."""

@@ -1,1 +1,0 @@
-"""The motions that have a formula, one module each."""

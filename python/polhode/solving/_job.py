@@ -1,0 +1,158 @@
+"""What `simulate` does with one part of an ensemble: choose each member's method, and run it."""
+
+from __future__ import annotations
+
+import enum
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._native import core
+from ..base._arrays import Array, IndexArray, all_true
+from ..base._errors import InputError
+from ..base._running import Report, part_of
+from ..engine._core_problem import CoreProblem, calls_python
+from ..engine._ensemble import run_subset
+from ..engine._events import Event, Hit, StepObserver, search_closed_form
+from ..model._problem import Problem
+from ..motion._solution import Solution
+from ._choice import CLOSED_FORMS, NONE, choose
+from ._solve import no_exact_solution
+
+# The integrator squares rates, and takes one over the length of the run as a rate.
+_LONGEST_RUN = 1e100
+
+
+class Status(enum.IntEnum):
+    """How a run ended; the same as in `cpp/polhode/integrate/api.hpp`."""
+
+    FINISHED = 0
+    STOPPED = 1
+    NOT_FINITE = 2
+    COLLAPSED = 3
+
+
+class Failures(NamedTuple):
+    """The members that the integrator could not carry to the end."""
+
+    members: IndexArray
+    elapsed: Array
+    status: Array
+
+
+@dataclass
+class Findings:
+    """All that a run gives besides its samples."""
+
+    choice: NDArray[np.int8]  # each member's index in CLOSED_FORMS, or NONE
+    hits: list[Hit] = field(default_factory=list)
+    failures: list[Failures] = field(default_factory=list)
+    steps: int = 0
+
+    def include(self, members: IndexArray, other: Findings) -> None:
+        """Add the findings of a run of `members` alone."""
+        self.choice[members] = other.choice
+        self.hits += [hit._replace(member=int(members[hit.member])) for hit in other.hits]
+        self.failures += [f._replace(members=members[f.members]) for f in other.failures]
+        self.steps += other.steps
+
+
+@dataclass(frozen=True)
+class Job:
+    """The settings of a run. Calling it runs some members, and fills `[omega, quaternion]`."""
+
+    times: Array  # flat
+    method: str
+    tolerance: float
+    events: tuple[Event, ...]
+    threads: int
+
+    def __call__(self, problem: Problem, outputs: Sequence[Array], report: Report) -> Findings:
+        if self.method == "gauss":
+            return self._integrate(problem, outputs, report)
+        choice = choose(problem)
+        if self.method == "exact" and NONE in choice:
+            raise no_exact_solution(problem, int(choice.argmin()))
+        if len(choice) == 1 or choice.min() == choice.max():
+            return self._run(int(choice[0]), problem, outputs, report)
+
+        findings, done = Findings(choice), 0
+        for index in np.unique(choice).tolist():
+            members = np.flatnonzero(choice == index)
+            share = part_of(report, done / problem.size, (done + len(members)) / problem.size)
+            work = functools.partial(self._run, index)
+            for batch, found in run_subset(problem, members, work, outputs, share):
+                findings.include(batch, found)
+            done += len(members)
+        return findings
+
+    def _run(
+        self, index: int, problem: Problem, outputs: Sequence[Array], report: Report
+    ) -> Findings:
+        if index == NONE:
+            return self._integrate(problem, outputs, report)
+        hits = self._evaluate(CLOSED_FORMS[index], problem, outputs, report)
+        return Findings(np.full(problem.size, index, np.int8), hits)
+
+    def _evaluate(
+        self, form: type[Solution], problem: Problem, outputs: Sequence[Array], report: Report
+    ) -> list[Hit]:
+        if self.times.size == 0:
+            return []
+        elapsed = self.times - problem.t0 if problem.t0 else self.times
+        omega, quaternion = outputs
+        # The search for events, if there is one, takes nearly all the time.
+        share = part_of(report, 0, 0) if self.events else report
+        form(problem)._write(elapsed, omega, quaternion, self.threads, share)
+        if not self.events:
+            return []
+        return search_closed_form(form, problem, self.events, elapsed, outputs, report)
+
+    def _integrate(self, problem: Problem, outputs: Sequence[Array], report: Report) -> Findings:
+        earliest, latest = self._span
+        if max(latest - problem.t0, problem.t0 - earliest) > _LONGEST_RUN:
+            raise InputError(
+                f"t must lie within {_LONGEST_RUN:g} of t0 for the integrator, but runs from "
+                f"{earliest:g} to {latest:g}; use a larger unit of time"
+            )
+        observer = StepObserver(self.events, problem.t0, self._span) if self.events else None
+        # Threads that take turns at the interpreter are slower than one.
+        threads = 1 if observer or calls_python(problem) else self.threads
+        omega, quaternion = outputs
+        outcomes = core.integrate(
+            CoreProblem(problem),
+            self.times,
+            self._order,
+            self.tolerance,
+            observer,
+            omega,
+            quaternion,
+            threads if problem.size > 1 else 1,
+            report,
+        )
+
+        findings = Findings(np.full(problem.size, NONE, np.int8), observer.hits if observer else [])
+        findings.steps = int(outcomes[..., 2].sum())
+        failed = outcomes[..., 0] > Status.STOPPED
+        if np.count_nonzero(failed):
+            members = np.flatnonzero(failed.any(axis=1))
+            status, elapsed = outcomes[members, failed[members].argmax(axis=1), :2].T
+            findings.failures.append(Failures(members, elapsed, status))
+        return findings
+
+    @functools.cached_property
+    def _order(self) -> IndexArray:
+        """What sorts the times; empty if they ascend already."""
+        ascending = all_true(self.times[1:] >= self.times[:-1])
+        return np.empty(0, np.intp) if ascending else np.argsort(self.times, kind="stable")
+
+    @property
+    def _span(self) -> tuple[float, float]:
+        if self.times.size == 0:
+            return np.inf, -np.inf
+        first, last = self._order[[0, -1]] if self._order.size else (0, -1)
+        return float(self.times[first]), float(self.times[last])

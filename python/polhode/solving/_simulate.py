@@ -1,0 +1,160 @@
+"""`simulate`: the motion of any body under any torque."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base._arrays import BoolArray, allocate, as_array, as_choice, as_number
+from ..base._errors import InputError
+from ..base._running import Progress, thread_count
+from ..body._body import Body
+from ..engine._ensemble import Part, in_parts, run_ensemble
+from ..engine._events import Hit, as_events
+from ..engine._failures import simulation_error
+from ..model._problem import Problem
+from ..motion._motion import Motion
+from ..torques._profiles import name_of
+from ._choice import NONE, choose
+from ._job import Findings, Job
+from ._solve import no_exact_solution
+
+_FULL_ACCURACY = 1e-16
+
+
+def simulate(
+    body: Body,
+    omega: ArrayLike,
+    t: ArrayLike,
+    *,
+    attitude: Any = None,
+    torque: Any = None,
+    t0: float = 0.0,
+    method: str = "auto",
+    tol: float = _FULL_ACCURACY,
+    events: Any = (),
+    threads: int | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+) -> Motion:
+    """Compute how a body rotates.
+
+    Leading axes of `omega`, `attitude`, the body and the torques broadcast to an ensemble.
+
+    Parameters
+    ----------
+    body : Body
+        The body.
+    omega : array_like, shape (..., 3)
+        Its angular velocity at `t0`, in body axes, in radians per unit time.
+    t : array_like
+        A time or an array of times, in any order and on either side of `t0`.
+    attitude : Rotation, quaternion or matrix, optional
+        From body to space at `t0`; a quaternion is ``(x, y, z, w)``. By default, the identity.
+    torque : Torque, callable or list of them, optional
+        Terms from `polhode.torques`, or functions ``f(t, omega, quaternion)``.
+    t0 : float
+        The time of the start.
+    method : {"auto", "exact", "gauss"}
+        ``"auto"`` takes a closed form where one holds to rounding, and the integrator elsewhere.
+    tol : float
+        The integrator's relative error in one step. The default is full double accuracy; leave it
+        alone unless a Python torque is slow or noisy.
+    events : callable or list of them
+        Functions ``g(t, omega, quaternion)`` whose zeros are located. As in SciPy, one may have the
+        attributes ``terminal`` and ``direction``. Samples beyond a terminal event are NaN.
+    threads : int, optional
+        By default every core, or one for each task of an executor.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Spreads an ensemble over processes or machines.
+    progress : bool, optional
+        Whether to show a bar. By default one appears on a terminal once a run is long.
+
+    Returns
+    -------
+    Motion
+
+    Raises
+    ------
+    InputError
+        For bad input.
+    NoExactSolution
+        If ``method="exact"`` and there is no closed form.
+    IntegrationError
+        If the torque becomes NaN or the step collapses. It carries what was computed.
+    """
+    problem = Problem.build(body, omega, attitude, torque, t0)
+    times = as_array("t", t)
+    problem.require_defined(times)
+    job = Job(
+        times.ravel(),
+        as_choice("method", method, ("auto", "exact", "gauss")),
+        _as_tolerance(tol),
+        as_events(events),
+        1 if threads is None and executor is not None else thread_count(threads),
+    )
+    rates, quaternion = allocate(*(problem.shape + times.shape + (n,) for n in (3, 4)))
+    if method == "exact" and problem.shape:
+        _require_closed_forms(problem)
+
+    flat = [a.reshape(problem.size, times.size, a.shape[-1]) for a in (rates, quaternion)]
+    functions = {f"the event function {name_of(e.function)}": e for e in job.events}
+    with Progress(progress) as report:
+        parts = run_ensemble(problem, job, flat, report, executor, functions)
+
+    findings = _gather(problem, parts)
+    exact = (findings.choice != NONE).reshape(problem.shape)
+    reason = "it was asked for" if method == "gauss" else None
+    hits = [[hit for hit in findings.hits if hit.event == i] for i in range(len(job.events))]
+    found = tuple(_event_motion(problem, own, exact, reason) for own in hits)
+    motion = Motion(problem, times, rates, quaternion, exact=exact, reason=reason, events=found)
+    motion._steps = findings.steps
+
+    lost = [part for part in parts if part.fault is not None]
+    if findings.failures or lost:
+        raise simulation_error(motion, findings.failures, lost)
+    return motion
+
+
+def _as_tolerance(tol: Any) -> float:
+    tolerance = as_number("tol", tol)
+    if not 1e-20 <= tolerance <= 1e-2:
+        raise InputError(f"tol must be from 1e-20 to 1e-2, but is {tolerance}")
+    return tolerance
+
+
+def _gather(problem: Problem, parts: Sequence[Part[Findings]]) -> Findings:
+    if len(parts) == 1 and parts[0].notes is not None:
+        return parts[0].notes
+    findings = Findings(np.full(problem.size, NONE, np.int8))
+    for part in parts:
+        if part.notes is not None:
+            findings.include(np.arange(part.members.start, part.members.stop), part.notes)
+    return findings
+
+
+def _require_closed_forms(problem: Problem) -> None:
+    """Fail before any work is done."""
+    for members, part in in_parts(problem):
+        choice = choose(part)
+        if choice.min() == NONE:
+            raise no_exact_solution(problem, members[choice.argmin()])
+
+
+def _event_motion(
+    problem: Problem, hits: Sequence[Hit], exact: BoolArray, reason: str | None
+) -> Motion:
+    hits = sorted(hits, key=lambda hit: (hit.member, hit.elapsed))
+    t = problem.t0 + np.array([hit.elapsed for hit in hits])
+    omega = np.array([hit.omega for hit in hits]).reshape(-1, 3)
+    quaternion = np.array([hit.quaternion for hit in hits]).reshape(-1, 4)
+    if not problem.shape:
+        return Motion(problem, t, omega, quaternion, exact=exact, reason=reason)
+    member = np.array([hit.member for hit in hits], dtype=np.intp)
+    exact = np.ravel(exact)[member] if hits else np.all(exact)
+    return Motion(
+        problem.take(member), t, omega, quaternion, exact=exact, reason=reason, member=member
+    )

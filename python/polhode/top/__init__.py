@@ -1,0 +1,1 @@
+"""The Lagrange top: in closed form, and averaged under small torques."""

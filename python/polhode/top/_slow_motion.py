@@ -1,0 +1,129 @@
+"""The result of averaging a perturbed Lagrange top."""
+
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..base._arrays import Array, BoolArray, Shape
+from ..model._problem import Problem
+from ..model._result import Result
+from ..motion._motion import Motion
+
+
+def array_shapes(times: Shape) -> dict[str, Shape]:
+    """The arrays of numbers in a `SlowMotion`, each with its shape after the ensemble's axes.
+
+    The names are also those in a saved file, and the order is that of the core's outputs.
+    """
+    return {
+        "vertical_momentum": times,
+        "energy": times,
+        "spin": times,
+        "roots": (*times, 3),
+        "nutation_bounds": (*times, 2),
+        "axis": (3,),
+        "vertical": (3,),
+        "smallness": (),
+    }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SlowMotion(Result):
+    """The slow evolution of a perturbed Lagrange top, with its nutation averaged out.
+
+    Samples are shaped ``ensemble + t.shape``, and ``slow[i]`` picks members of an ensemble.
+
+    Attributes
+    ----------
+    t : ndarray
+        The times.
+    vertical_momentum : ndarray
+        Gz, the angular momentum along `vertical`.
+    energy : ndarray
+        H, the potential of the restoring torque included.
+    spin : ndarray
+        r, the component of ω along `axis`.
+    roots : ndarray, shape (..., 3)
+        The roots of the cubic in cos θ, with θ the angle from `vertical` to `axis`. The top nutates
+        between the first two; the third lies outside (−1, 1), and is infinite without weight.
+    nutation_bounds : ndarray, shape (..., 2)
+        The least and the greatest θ.
+    axis, vertical : ndarray, shape ensemble + (3,)
+        The symmetry axis in body components, and the line of the field in space components.
+    smallness : ndarray, shape ensemble
+        The relative rate of change that the perturbation causes, over the angular frequency of the
+        nutation, at its largest in the run. The error of averaging is of this order.
+    trusted : ndarray of bool, shape ensemble
+        False for the members that a warning was about.
+    caveats : tuple of str
+        Those warnings.
+    """
+
+    _problem: Problem
+    t: Array
+    _: KW_ONLY
+    vertical_momentum: Array
+    energy: Array
+    spin: Array
+    roots: Array
+    nutation_bounds: Array
+    axis: Array
+    vertical: Array
+    smallness: Array
+    trusted: BoolArray
+    caveats: tuple[str, ...] = ()
+
+    @property
+    def reached(self) -> BoolArray:
+        """False at samples beyond a failure, which hold NaN."""
+        return ~np.isnan(self.spin)
+
+    @property
+    def _arrays(self) -> dict[str, Any]:
+        """The attributes that have the ensemble's leading axes."""
+        return {name: getattr(self, name) for name in (*array_shapes(self.t.shape), "trusted")}
+
+    def __getitem__(self, index: Any) -> SlowMotion:
+        members = self._members(index, "slow", "energy")
+        where = np.unravel_index(members, self.shape)
+        picked = {name: array[where] for name, array in self._arrays.items()}
+        caveats = () if picked["trusted"].all() else self.caveats
+        return replace(self, _problem=self._problem.take(members), caveats=caveats, **picked)
+
+    def __repr__(self) -> str:
+        subject = f"an ensemble of shape {self.shape}" if self.shape else "one body"
+        lines = [f"SlowMotion of {subject}, at {self.t.size} time{'s' * (self.t.size != 1)}"]
+        if not self.shape and self.reached.any():
+            times = np.where(self.reached, self.t, np.nan)
+            ends = list(dict.fromkeys([np.nanargmin(times), np.nanargmax(times)]))
+            least, most = np.degrees(self.nutation_bounds.reshape(-1, 2)[ends]).T
+            rows = {"t": self.t, "vertical momentum": self.vertical_momentum}
+            rows |= {"energy": self.energy, "spin": self.spin}
+            for name, values in rows.items():
+                figures = (f"{value:.6g}" for value in np.ravel(values)[ends])
+                lines.append(f"  {name:19}{' → '.join(figures)}")
+            bands = (f"{a:.4g}° to {b:.4g}°" for a, b in zip(least, most, strict=True))
+            lines.append(f"  {'nutation':19}{' → '.join(bands)}")
+        lines.append(f"  {'smallness':19}{np.max(self.smallness, initial=0):.2g}")
+        return "\n".join([*lines, *(f"  warning: {caveat}" for caveat in self.caveats)])
+
+    def plot(self, full: Motion | None = None, figure: Any = None) -> Any:
+        """Draw the slow variables, the roots and the bounds of the nutation.
+
+        Parameters
+        ----------
+        full : Motion, optional
+            The same problem from `simulate`, to draw underneath.
+        figure : matplotlib.figure.Figure, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        from ..plot import slow_motion
+
+        return slow_motion(self, full, figure)

@@ -1,0 +1,28 @@
+"""The torques that can act on a body. Terms add with ``+`` and vary in time by ``.scaled``."""
+
+from ._callbacks import Compiled, Function
+from ._terms import (
+    CentralField,
+    Constant,
+    Damping,
+    Gravity,
+    GravityGradient,
+    Orthogonal,
+    Potential,
+    UniformField,
+)
+from ._torque import Torque
+
+__all__ = [
+    "CentralField",
+    "Compiled",
+    "Constant",
+    "Damping",
+    "Function",
+    "Gravity",
+    "GravityGradient",
+    "Orthogonal",
+    "Potential",
+    "Torque",
+    "UniformField",
+]
