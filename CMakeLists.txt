@@ -54,7 +54,7 @@ foreach(level IN LISTS POLHODE_LEVELS)
   target_compile_options(polhode_${level} PUBLIC ${flags_${level}})
   # Parsing these takes half the time of a typical file.
   target_precompile_headers(polhode_${level} PRIVATE <algorithm> <array> <vector>
-                            cpp/polhode/math/simd.hpp cpp/polhode/run/team.hpp)
+                            cpp/polhode/base/simd.hpp cpp/polhode/base/team.hpp)
 endforeach()
 
 function(install_extension target)

@@ -1,7 +1,7 @@
 // The averaged right-hand side of the damped Lagrange top: the roots, K and E, and the three rates.
 #include <benchmark/benchmark.h>
 
-#include "polhode/averaging/averaged_system.hpp"
+#include "polhode/top/averaged_system.hpp"
 
 namespace polhode::averaging {
 namespace {

@@ -4,8 +4,8 @@
 #include <array>
 #include <random>
 
-#include "polhode/math/carlson.hpp"
-#include "polhode/math/jacobi.hpp"
+#include "polhode/elliptic/carlson.hpp"
+#include "polhode/elliptic/jacobi.hpp"
 
 namespace polhode {
 namespace {

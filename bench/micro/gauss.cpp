@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "polhode/integrate/api.hpp"
+#include "polhode/engine/api.hpp"
 
 namespace polhode {
 namespace {

@@ -10,8 +10,8 @@
 #include <exception>
 #include <stdexcept>
 
+#include "polhode/base/control.hpp"
 #include "polhode/kernels.hpp"
-#include "polhode/run/control.hpp"
 
 namespace polhode::bindings {
 

@@ -4,13 +4,13 @@
 // and plain structs may appear in the headers below: no Eigen, standard container or Vec.
 #pragma once
 
-#include "polhode/averaging/api.hpp"
-#include "polhode/exact/elliptic_api.hpp"
-#include "polhode/exact/free_body_api.hpp"
-#include "polhode/exact/gyrostat_api.hpp"
-#include "polhode/exact/lagrange_api.hpp"
-#include "polhode/integrate/api.hpp"
+#include "polhode/elliptic/api.hpp"
+#include "polhode/engine/api.hpp"
+#include "polhode/free/api.hpp"
+#include "polhode/gyrostat/api.hpp"
 #include "polhode/points/api.hpp"
+#include "polhode/top/averaging_api.hpp"
+#include "polhode/top/lagrange_api.hpp"
 
 namespace polhode {
 

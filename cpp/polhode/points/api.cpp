@@ -7,8 +7,8 @@
 #include <limits>
 #include <utility>
 
+#include "polhode/base/team.hpp"
 #include "polhode/points/clouds.hpp"
-#include "polhode/run/team.hpp"
 
 namespace polhode {
 namespace points {

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "polhode/run/control.hpp"
+#include "polhode/base/control.hpp"
 
 namespace polhode {
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "polhode/run/team.hpp"
+#include "polhode/base/team.hpp"
 
 namespace polhode::points {
 namespace {

@@ -7,7 +7,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "polhode/math/rotation.hpp"
+#include "polhode/base/rotation.hpp"
 #include "polhode/points/api.hpp"
 #include "polhode/points/step.hpp"
 

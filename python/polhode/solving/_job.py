@@ -28,7 +28,7 @@ _LONGEST_RUN = 1e100
 
 
 class Status(enum.IntEnum):
-    """How a run ended; the same as in `cpp/polhode/integrate/api.hpp`."""
+    """How a run ended; the same as in `cpp/polhode/engine/api.hpp`."""
 
     FINISHED = 0
     STOPPED = 1

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..base._arrays import BoolArray
 
-# `SlowReport` in cpp/polhode/averaging/api.hpp, and the values of its `ending`.
+# `SlowReport` in cpp/polhode/top/averaging_api.hpp, and the values of its `ending`.
 REPORT = np.dtype(
     [
         *((name, float) for name in ("ending", "stop_time", "smallness")),

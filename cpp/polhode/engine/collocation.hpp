@@ -1,0 +1,197 @@
+// The collocation equations of one step, for one member or for a member in each lane.
+#pragma once
+
+#include <utility>
+
+#include "polhode/engine/increments.hpp"
+#include "polhode/model/euler.hpp"
+
+namespace polhode {
+
+// Sums of the squared Legendre moments of a step, by degree, relative to the size of the motion.
+template <class Real>
+struct Power {
+  Real mean;    // degree 0
+  Real slope;   // 1 and 2
+  Real middle;  // 4 and 5
+  Real high;    // 6 and 7
+};
+
+template <class Layout>
+class Collocation {
+ public:
+  using Scalar = typename Layout::Scalar;
+  using Start = std::array<Scalar, kStateSize>;
+  using Rows = StateRowsOf<Layout>;
+
+  explicit Collocation(Euler<Layout>& euler) : euler_(euler) {}
+
+  template <int N>
+  void set_length(Scalar h) {
+    for (int i = 0; i < kWidth<N>; i += kLanes) {
+      weight_.set(i, h * Layout::of_nodes(kTableau<N>.weight, i));
+      half_weight_.set(i, 0.5 * weight_(i));
+    }
+  }
+
+  // A first guess from the polynomial whose `moments` are kept, which ended at `end`. The new nodes
+  // span `length` times its step, from `from` (0 is its start, 1 its end). A length of zero guesses
+  // that the state stays at `end`.
+  template <int N>
+  void guess(const Start& end, double from, Scalar length) {
+    // Moments that are no guide may be NaN.
+    if (const Mask unknown = length - Vec{} == 0; any(unknown)) {
+      for (auto& row : moments) {
+        for (int k = 0; k < kWidth<kStages>; k += kLanes) row.set(k, unknown ? Vec{} : row(k));
+      }
+    }
+    for (int i = 0; i < kWidth<N>; i += kLanes) {
+      const Vec x = mul_add(Layout::of_nodes(kTableau<N>.node, i), 2 * length, splat(2 * from - 1));
+      // y(x) - y(1) = sum_k m_k B_k(x), where B_k is (k + 1/2) times the integral of P_k from 1.
+      Vec basis[kStages] = {mul_add(x, 0.5, -0.5), mul_add(x * x, 0.75, -0.75)};
+#pragma GCC unroll 8
+      for (int k = 2; k < kStages; ++k) {
+        const double rise = (2 * k + 1.0) / (k + 1), fall = rise * (k - 2) / (2 * k - 3);
+        basis[k] = mul_add(rise * x, basis[k - 1], -fall * basis[k - 2]);
+      }
+#pragma GCC unroll 8
+      for (int c = 0; c < kStateSize; ++c) {
+        Vec sum = end[c] - Vec{};
+#pragma GCC unroll 8
+        for (int k = 0; k < kStages; ++k) {
+          sum = mul_add(basis[k], Layout::at_node(moments[c].at, k), sum);
+        }
+        euler_.y[c].set(i, sum);
+      }
+    }
+  }
+
+  // One fixed-point iteration from the start y. Gives the sum of the squared changes, those of
+  // omega times `omega_weight`.
+  //
+  // No component's rate depends on that component, but through a torque. So taking them in turn,
+  // each from the newest values of the others, nearly squares the rate of convergence.
+  template <int N>
+  POLHODE_INLINE Scalar sweep(const Start& y, Scalar omega_weight) {
+    take_torques<N>();
+    Vec spin{}, turn{};
+    if constexpr (kWidth<N> <= 2 * kLanes) {
+      // Short rows would wait on each other, so they go in two sets. These part the pairs that a
+      // spin about the first or the last axis couples.
+      update<N, 0, 2, 3, 5>(y, spin, turn);
+      update<N, 1, 4, 6>(y, spin, turn);
+    } else {
+      [&]<int... C>(std::integer_sequence<int, C...>) POLHODE_INLINE_LAMBDA {
+        (update<N, C>(y, spin, turn), ...);
+      }(std::make_integer_sequence<int, kStateSize>{});
+    }
+    return Layout::sum(mul_add(spin, omega_weight, turn));
+  }
+
+  // The Legendre moments of the converged step: h y'(x) = sum_k (2k + 1) m_k P_k(x) for x in
+  // [-1, 1]. m_0 is what the step adds to the state.
+  template <int N>
+  void take_moments(Rows& to) {
+    // The last sweep's increments lag its stages. That error is at the level of rounding, but has
+    // the same sign at every step, and a million steps would add it up.
+    take_torques<N>();
+#pragma GCC unroll 8
+    for (int c = 0; c < kStateSize; ++c) {
+      Increments<Layout, N> increments;
+      take_increments(c, increments);
+      increments.moments(to[c]);
+    }
+  }
+
+  Power<Scalar> power(Scalar omega_weight) const {
+    typename Layout::Row sums;
+    for (int k = 0; k < kWidth<kStages>; k += kLanes) {
+      const Vector3<Vec> w = vector_at(moments, k);
+      const Quaternion<Vec> q = quaternion_at(moments, k);
+      const Vec turn = mul_add(q[0], q[0], q[1] * q[1]) + mul_add(q[2], q[2], q[3] * q[3]);
+      sums.set(k, mul_add(dot(w, w), omega_weight, 4 * turn));
+    }
+    const auto of = [&](int degree) { return Layout::at_node(sums.at, degree); };
+    return {of(0), of(1) + of(2), of(4) + of(5), of(6) + of(7)};
+  }
+
+  // The largest component of omega at any stage.
+  Scalar fastest_rate() const {
+    Vec rate{};
+    for (int i = 0; i < kWidth<kStages>; i += kLanes) {
+      const Vector3<Vec> w = vector_at(euler_.y, i);
+      rate = max(rate, max(abs(w[0]), max(abs(w[1]), abs(w[2]))));
+    }
+    return Layout::largest(rate);
+  }
+
+  Rows moments;  // of the last 8-stage step
+
+ private:
+  // The numbers in a row of N nodes.
+  template <int N>
+  static constexpr int kWidth = N * Layout::kMembers;
+
+  template <int N>
+  POLHODE_INLINE void take_torques() {
+    for (int i = 0; i < kWidth<N>; i += kLanes) {
+      const Vector3<Vec> a = euler_.torque_over_inertia(i);
+      for (int c = 0; c < 3; ++c) torques_[c].set(i, a[c]);
+    }
+  }
+
+  // The quaternion's rate is q (omega, 0) / 2.
+  template <int N>
+  POLHODE_INLINE void take_increments(int c, Increments<Layout, N>& increments) const {
+    const auto w = [&](int k, int i) POLHODE_INLINE_LAMBDA { return euler_.y[k % 3](i); };
+    const auto q = [&](int k, int i) POLHODE_INLINE_LAMBDA { return euler_.y[3 + k % 3](i); };
+    if (c < 3 && euler_.has_rotor) {
+      increments.take(weight_, [&](int i) POLHODE_INLINE_LAMBDA {
+        const Vec next = w(c + 1, i), last = w(c + 2, i);
+        return euler_.with_coupling(c, next, last,
+                                    euler_.with_rotor(c, next, last, torques_[c](i)));
+      });
+    } else if (c < 3) {
+      increments.take(weight_, [&](int i) POLHODE_INLINE_LAMBDA {
+        return euler_.with_coupling(c, w(c + 1, i), w(c + 2, i), torques_[c](i));
+      });
+    } else if (c < 6) {
+      increments.take(half_weight_, [&](int i) POLHODE_INLINE_LAMBDA {
+        const Vec rate = mul_add(q(c + 1, i), w(c + 2, i), euler_.y[6](i) * w(c, i));
+        return mul_add(-q(c + 2, i), w(c + 1, i), rate);
+      });
+    } else {
+      increments.take(half_weight_, [&](int i) POLHODE_INLINE_LAMBDA {
+        return mul_add(-q(2, i), w(2, i), mul_add(-q(1, i), w(1, i), -q(0, i) * w(0, i)));
+      });
+    }
+  }
+
+  // New stages for the components C, all from the values that stand now.
+  template <int N, int... C>
+  POLHODE_INLINE void update(const Start& y, Vec& spin_change, Vec& turn_change) {
+    Increments<Layout, N> increments[sizeof...(C)];
+    int taken = 0, stored = 0;
+    (take_increments(C, increments[taken++]), ...);
+    (store_stages(C, y[C], increments[stored++], C < 3 ? spin_change : turn_change), ...);
+  }
+
+  template <int N>
+  POLHODE_INLINE void store_stages(int c, Scalar start, const Increments<Layout, N>& increments,
+                                   Vec& change) {
+    increments.stages(start, [&](int i, Vec value) POLHODE_INLINE_LAMBDA {
+      // The change grows along the step, so where the nodes have a Vec each, two tell enough.
+      if (Layout::kMembers == 1 || (i / kLanes) % 4 == 3) {
+        const Vec difference = value - euler_.y[c](i);
+        change = mul_add(difference, difference, change);
+      }
+      euler_.y[c].set(i, value);
+    });
+  }
+
+  Euler<Layout>& euler_;
+  typename Layout::Row weight_, half_weight_;    // h b_i
+  std::array<typename Layout::Row, 3> torques_;  // over the moments
+};
+
+}  // namespace polhode

@@ -1,0 +1,126 @@
+// Chooses the length of each step. Every quantity is measured against the motion's own rates, so
+// the choice does not depend on the units.
+#pragma once
+
+#include <bit>
+#include <limits>
+
+#include "polhode/engine/collocation.hpp"
+
+namespace polhode {
+
+inline constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+
+// What the Legendre moments of a step say about its error. All is squared, and relative.
+class Spectrum {
+ public:
+  Spectrum(const Power<double>& power, double rate)
+      : power_(power), rate_(rate), noise_(kRoughness * kRoughness * (power.mean + power.slope)) {}
+
+  // Times are rounded to `resolution` of the step, which makes a smooth torque look rough. A
+  // singularity must not pass as that, so the allowance stops at `largest`, a rate.
+  void allow_for_rounded_times(double resolution, double largest) {
+    const double limit = largest / rate_;
+    noise_ += min(resolution * resolution * power_.slope, limit * limit);
+  }
+
+  // A jump just inside an end of the step is seen by no stage, but h times the acceleration there
+  // then differs from the polynomial's, by `mismatch`.
+  void include_mismatch(const Vector3<double>& mismatch) {
+    const double scale = 1 / (rate_ * (2 * kStages + 1));
+    power_.high += scale * scale * dot(mismatch, mismatch);
+  }
+
+  // The moments of degrees 4 to 7, carried on to degree 16 at the rate at which they fall. Across a
+  // jump they hardly fall, and the estimate becomes the size of the jump itself.
+  double error() const {
+    const double high = power_.high - noise_;
+    if (high <= 0) return 0;
+    const double fall = high < power_.middle ? high / power_.middle : 1;
+    return high * min(1, kCaution * (fall * fall) * (fall * fall));
+  }
+
+ private:
+  // Users' formulas lose some digits, and that is no sign of a step too long.
+  static constexpr double kRoughness = 1e-12;
+  // Set on random bodies under each kind of torque, so that at the default tolerance shorter steps
+  // gain nothing over rounding.
+  static constexpr double kCaution = 1e2;
+
+  Power<double> power_;
+  double rate_, noise_;
+};
+
+class StepControl {
+ public:
+  // `rate` is the fastest at the start, zero if nothing moves yet, and `span` the length of the
+  // run.
+  void begin(double tolerance, double rate, double span, double longest) {
+    *this = {};
+    inverse_goal_ = 1 / (tolerance * tolerance);
+    longest_ = longest;
+    length_ = min(rate > 0 ? 1 / rate : span, longest);
+    usual_ = rate > 0 ? length_ : 1e-3 * length_;
+  }
+
+  // The length of the next step to try.
+  double length() const { return length_; }
+  // The longest step so far: a time scale for a motion that has no other.
+  double usual() const { return usual_; }
+
+  // Whether a step of length h stands, given its squared error and the sweeps that it took.
+  bool accept(double h, double error, int effort) {
+    const double excess = error * inverse_goal_;
+    if (!(excess <= kMostExcess)) {
+      shrink(h, max(0.1, 0.9 * remedy(excess)));
+      return false;
+    }
+    double growth = min(remedy(excess), just_rejected_ ? 1 : kMostGrowth);
+    if (effort > kEasySweeps) growth = min(growth, 1.2 - 0.025 * (effort - kEasySweeps));
+    // A step cut short by a breakpoint is no reason to slow down.
+    const double next = h * max(growth, 0.5);
+    length_ = min(growth >= 1 ? max(next, length_) : next, longest_);
+    usual_ = max(usual_, h);
+    just_rejected_ = false;
+    return true;
+  }
+
+  void limit(double length) { length_ = min(length_, length); }
+
+  void shrink(double h, double factor) {
+    length_ = h * factor;
+    just_rejected_ = true;
+  }
+
+  // Call it after each attempt at a step. True once the steps are so short, and have been for so
+  // long, that the end is out of reach. Passing a jump takes a few hundred attempts.
+  bool collapsed(double remaining) {
+    if (length_ < 1e-40 * usual_) return true;
+    const bool crawling = length_ < 1e-7 * usual_ && length_ < 1e-9 * remaining;
+    crawled_ = crawling ? crawled_ + 1 : 0;
+    return crawled_ > 3000;
+  }
+
+ private:
+  static constexpr double kMostGrowth = 3;
+  // The estimate swings widely from step to step: a step a third too long still stands.
+  static constexpr double kMostExcess = 1e4;
+  // Beyond about 22 sweeps a longer step costs more than it covers, and amplifies rounding.
+  static constexpr int kEasySweeps = 13;
+
+  // About excess^(-1/32), since the squared error goes as h^32. The bits of a double are nearly its
+  // logarithm, and five square roots would take as long as a sweep.
+  static double remedy(double excess) {
+    constexpr auto kOne = std::bit_cast<std::int64_t>(1.0);
+    return std::bit_cast<double>(kOne - (std::bit_cast<std::int64_t>(abs(excess)) - kOne) / 36);
+  }
+
+  double inverse_goal_ = 0;
+  double length_ = 0;
+  double longest_ = 0;
+  double usual_ = 0;
+  int crawled_ = 0;
+  bool just_rejected_ = false;
+};
+
+}  // namespace polhode

@@ -1,0 +1,93 @@
+// The constants of Gauss-Legendre collocation on N nodes.
+//
+// With L_j = h b_j f(Y_j), the stages are Y_i = y + sum_j mu_ij L_j and the step adds sum_j L_j.
+// Quadratic invariants are kept because mu_ij + mu_ji = 1. In this form, due to Antonana, Makazaga
+// and Murua, that can hold exactly in doubles, so rounded constants cause no drift.
+#pragma once
+
+#include <numbers>
+
+#include "polhode/model/nodes.hpp"
+
+namespace polhode {
+
+// P_0(x) to P_{Size - 1}(x).
+template <int Size>
+std::array<long double, Size> legendre(long double x) {
+  std::array<long double, Size> p{1, x};
+  for (int k = 1; k + 1 < Size; ++k) {
+    p[k + 1] = ((2 * k + 1.0L) / (k + 1)) * x * p[k] - (k / (k + 1.0L)) * p[k - 1];
+  }
+  return p;
+}
+
+template <int N>
+struct Tableau {
+  Row node;    // c_i, from 0 to 1
+  Row weight;  // b_i
+  // Matrices are stored by column, one Row each.
+  std::array<Row, N> stage;   // mu_ij
+  std::array<Row, N> moment;  // P_k(2 c_j - 1), which takes the L_j to Legendre moments m_k
+  // The nodes are symmetric, so mu - 1/2 acts apart on sums and differences of mirrored L_j. This
+  // is its part on the sums.
+  double mirrored[N / 2][N / 2];
+
+  Tableau() {
+    using Wide = long double;
+    std::array<std::array<Wide, N + 1>, N> p;
+    for (int i = 0; i < N; ++i) {
+      Wide x = -std::cos(std::numbers::pi * (i + 0.75) / (N + 0.5)), slope = 0;
+      for (int iteration = 0; iteration < 8; ++iteration) {
+        p[i] = legendre<N + 1>(x);
+        slope = N * (p[i][N - 1] - x * p[i][N]) / (1 - x * x);
+        x -= p[i][N] / slope;
+      }
+      node.at[i] = (1 + x) / 2;
+      weight.at[i] = 1 / ((1 - x * x) * slope * slope);
+      for (int k = 0; k < N; ++k) moment[i].at[k] = p[i][k];
+    }
+    const auto mu = [&](int i, int j) {
+      Wide twice = 1 + p[i][1];
+      for (int k = 1; k < N; ++k) twice += p[j][k] * (p[i][k + 1] - p[i][k - 1]);
+      return twice / 2;
+    };
+    for (int j = 0; j < N; ++j) {
+      stage[j].at[j] = 0.5;
+      for (int i = j + 1; i < N; ++i) {
+        // Below the diagonal mu is near 1, so the subtraction is exact.
+        stage[j].at[i] = mu(i, j);
+        stage[i].at[j] = 1 - stage[j].at[i];
+      }
+    }
+    for (int i = 0; i < N / 2; ++i) {
+      for (int j = 0; j < N / 2; ++j) mirrored[i][j] = (mu(i, j) + mu(i, N - 1 - j) - 1) / 2;
+    }
+  }
+};
+
+template <int N>
+inline const Tableau<N> kTableau;
+
+// What acts on the sums and differences of mirrored L_j. It fills the lanes already, so that an
+// instruction can read it straight from memory.
+struct Mirrored {
+  using Half = std::array<Vec, kStages / 2>;
+  std::array<Half, kStages / 2> on_sums, on_differences;  // mu - 1/2
+  std::array<Half, kStages> moment;
+
+  Mirrored() {
+    const Tableau<kStages> whole;
+    for (int j = 0; j < kStages / 2; ++j) {
+      for (int i = 0; i < kStages / 2; ++i) {
+        // One is minus the transpose of the other, exactly, which keeps the invariants.
+        on_sums[i][j] = splat(whole.mirrored[i][j]);
+        on_differences[j][i] = -on_sums[i][j];
+      }
+      for (int k = 0; k < kStages; ++k) moment[k][j] = splat(whole.moment[j].at[k]);
+    }
+  }
+};
+
+inline const Mirrored kMirrored;
+
+}  // namespace polhode

@@ -1,0 +1,64 @@
+// One step of collocation at the Radau points, for three equations.
+//
+// The method is L-stable, so once a damped top has settled, its steps grow without limit, where an
+// explicit method would crawl at the pace of the drag. Its polynomial gives the times in between.
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "polhode/top/averaged_system.hpp"
+
+namespace polhode::averaging {
+
+inline constexpr int kStages = 10;
+// Node 0 is the start of the step, and the last is its end.
+inline constexpr int kNodes = kStages + 1;
+template <class Value>
+using AtNodes = std::array<Value, kNodes>;
+
+struct RadauRule {
+  AtNodes<double> nodes;    // fractions of the step
+  AtNodes<double> weights;  // barycentric
+  AtNodes<AtNodes<double>> derivative;
+};
+
+const RadauRule& radau_rule();
+
+struct NodeState {
+  int node;
+  SlowState y;
+};
+
+// Beside the stages, the first iteration takes the start, and three states for the Jacobian.
+inline constexpr int kMostStates = kNodes + 3;
+
+class RadauSystem {
+ public:
+  // The rates at the states, of which the first kStages are the stages. False to give up the step.
+  virtual bool rates(std::span<const NodeState> states, SlowState* rates) = 0;
+  // The size of each variable, and the error that it may gain in a step, at the last stages.
+  virtual SlowState sizes() const = 0;
+  virtual SlowState tolerances(double step) const = 0;
+
+ protected:
+  ~RadauSystem() = default;
+};
+
+class RadauStep {
+ public:
+  AtNodes<SlowState> y;
+  AtNodes<SlowState> rates;
+
+  // Improves the guess in `y` for a step of length h. Gives its error over the tolerance: infinite
+  // if the iteration does not converge, and NaN if the rates are not finite.
+  double solve(RadauSystem& system, double h);
+
+  // The polynomial at a fraction of the step.
+  SlowState at(double fraction) const;
+
+ private:
+  double error(const SlowState& tolerances, double h, double stiffness) const;
+};
+
+}  // namespace polhode::averaging

@@ -1,0 +1,119 @@
+#include "polhode/top/torus.hpp"
+
+#include "polhode/model/torque_values.hpp"
+
+namespace polhode::averaging {
+
+namespace {
+
+// On the separatrix itself, a period this long is spent at the pole but for a few per cent.
+constexpr double kLongestQuarterPeriod = 200;
+
+// The exact motion through the distance x from the pole, with psi = phi = 0.
+LagrangeTop motion_through(TopBody body, const FrozenTop& top, double x) {
+  x = std::clamp(x, 0.0, 2.0);
+  const double sine = sqrt(x * (2 - x)), speed = sqrt(max(top.excess + top.beta * x, 0.0));
+  const double q = sine > 0 ? std::clamp((top.gap + top.n * x) / sine, -speed, speed) : 0;
+  const double p = sine > 0 ? sqrt((speed - q) * (speed + q)) : 0;
+  const double half_sine = sqrt(x / 2), half_cosine = sqrt(1 - x / 2);
+  body.weight_moment = abs(top.beta) * body.transverse / 2;
+  return {body,
+          {{p, q, top.spin},
+           top.beta < 0 ? Quaternion<double>{-half_cosine, 0, 0, half_sine}
+                        : Quaternion<double>{half_sine, 0, 0, half_cosine}}};
+}
+
+}  // namespace
+
+Torus::Torus(const TopBody& body, int pole, const FrozenTop& top, double x, double t)
+    : pole_(pole),
+      flipped_(top.beta < 0),
+      t_(t),
+      slip_(top.spin - top.n),
+      frames_(body, sense() < 0),
+      top_(motion_through(body, top, x)),
+      jacobi_(top_.complement()) {}
+
+Vector3<double> Torus::frequencies() const {
+  const TopConstants& constants = top_.constants();
+  return {2 * std::numbers::pi / constants.period, sense() * constants.precession_rate,
+          constants.spin_rate};
+}
+
+Sampler::Sampler(const Problem& problem, std::size_t member, const TopBody& body)
+    : body_(body),
+      callbacks_(problem.callbacks),
+      member_(member),
+      terms_(problem.terms, problem.terms + problem.term_count),
+      problem_(problem) {
+  const auto narrow = [&](Column& column) { column.data = column.of(member); };
+  for (Term& term : terms_) std::ranges::for_each(term.parameters, narrow);
+  for (Column* column : {&problem_.moments, &problem_.frame, &problem_.rotor_momentum,
+                         &problem_.omega, &problem_.quaternion}) {
+    narrow(*column);
+  }
+  problem_.members = 1;
+  problem_.terms = terms_.data();
+
+  // The user's functions must still learn which member it is.
+  problem_.callbacks = {
+      this,
+      [](void* context, void* function, std::size_t count, const std::int64_t*, const double* t,
+         const double* omega, const double* quaternion, double* torque) {
+        Sampler& self = *static_cast<Sampler*>(context);
+        self.members_.assign(count, self.member_);
+        self.failed_ |= !self.callbacks_.torque(self.callbacks_.context, function, count,
+                                                self.members_.data(), t, omega, quaternion, torque);
+        return !self.failed_;
+      },
+      [](void* context, void* function, std::size_t count, const double* t, double* factor) {
+        Sampler& self = *static_cast<Sampler*>(context);
+        self.failed_ |=
+            !self.callbacks_.factor(self.callbacks_.context, function, count, t, factor);
+        return !self.failed_;
+      }};
+}
+
+void Sampler::add(const Torus& torus, const Phases& phases) {
+  if (points_.empty() || points_.back().torus != &torus || phases[0] != last_phase_) {
+    const double period = 2 * min(torus.jacobi_.quarter_period(), kLongestQuarterPeriod);
+    last_phase_ = phases[0];
+    last_shape_ = torus.top_.shape(torus.jacobi_, period * (phases[0] - nearest(phases[0])));
+  }
+  const TopState<double> own =
+      torus.top_.turned(last_shape_, (phases[1] + phases[2]) / 2, (phases[1] - phases[2]) / 2);
+  const auto [x, y, z, w] = own.quaternion;
+  const double twice = torus.flipped_ ? -2 : 2;
+  points_.push_back({&torus, own.omega[0], own.omega[1], twice * (x * z - w * y),
+                     twice * (y * z + w * x),
+                     2 * (torus.flipped_ ? w * w + z * z : x * x + y * y)});
+
+  const TopState<double> user = torus.frames_.to_user(own);
+  t_.push_back(torus.t_);
+  for (double component : user.omega) omega_.push_back(component);
+  for (double component : user.quaternion) quaternion_.push_back(component);
+}
+
+const std::vector<Sampler::Sample>& Sampler::evaluate() {
+  torque_.assign(omega_.size(), NAN);
+  const TorqueQuery query{t_.size(), t_.data(), omega_.data(), quaternion_.data(), torque_.data()};
+  if (!failed_) torque_values(problem_, query, Control{});
+
+  samples_.clear();
+  const double* torque = torque_.data();
+  const double to_spin = body_.transverse / body_.axial, unit = 1 / body_.transverse;
+  for (const Point& at : points_) {
+    const Vector3<double> m =
+        at.torus->frames_.to_top_axes({torque[0] * unit, torque[1] * unit, torque[2] * unit});
+    const double size = sqrt(dot(m, m));
+    samples_.push_back(
+        {{m[0] * at.gamma1 + m[1] * at.gamma2 - m[2] * at.x, 2 * (m[0] * at.p + m[1] * at.q),
+          m[2] * to_spin},
+         {size * sqrt(2 * at.x), 2 * size * sqrt(at.p * at.p + at.q * at.q), size * to_spin}});
+    torque += 3;
+  }
+  points_.clear(), t_.clear(), omega_.clear(), quaternion_.clear();
+  return samples_;
+}
+
+}  // namespace polhode::averaging

@@ -1,0 +1,81 @@
+// All the states that share a top's slow variables, and the rates that a torque causes there.
+//
+// Three phases, in turns, run over them: those of the nutation, the precession and the spin. Each
+// advances uniformly in the unperturbed motion.
+#pragma once
+
+#include <vector>
+
+#include "polhode/top/averaged_system.hpp"
+#include "polhode/top/averaging_api.hpp"
+#include "polhode/top/lagrange_top.hpp"
+
+namespace polhode::averaging {
+
+using Phases = Vector3<double>;
+
+class Torus {
+ public:
+  // `pole` is 1 or -1: the cos(theta) that `top` is measured from. `x` is within its nutation.
+  Torus(const TopBody& body, int pole, const FrozenTop& top, double x, double t);
+
+  // The rates of the phases in radians, and the part r - n of the last. That of the precession is
+  // about the user's vertical, and `sense()` times it is that of the phase.
+  Vector3<double> frequencies() const;
+  double slip() const { return slip_; }
+  int sense() const { return pole_ * (flipped_ ? -1 : 1); }
+
+ private:
+  friend class Sampler;
+
+  int pole_;
+  bool flipped_;  // whether the closed form, which needs mu >= 0, has z at the other pole
+  double t_, slip_;
+  TopFrames frames_;
+  LagrangeTop top_;
+  Jacobi<double> jacobi_;
+};
+
+// Gathers states, so that a user's function is called on many at once.
+class Sampler {
+ public:
+  struct Sample {
+    SlowState rates;
+    SlowState scale;  // what the rates would be if the whole torque went into each
+  };
+
+  Sampler(const Problem& problem, std::size_t member, const TopBody& body);
+  Sampler(const Sampler&) = delete;
+
+  // The states of one torus are cheaper if those with the same first phase come together.
+  void add(const Torus& torus, const Phases& phases);
+
+  // The samples of the states added since the last call. They are NaN once `failed()`.
+  const std::vector<Sample>& evaluate();
+
+  // Whether a user's function has raised.
+  bool failed() const { return failed_; }
+
+ private:
+  // What the rates need of a state, in the top's own body axes.
+  struct Point {
+    const Torus* torus;
+    double p, q, gamma1, gamma2, x;
+  };
+
+  const TopBody& body_;
+  const Callbacks callbacks_;
+  const std::int64_t member_;
+  std::vector<Term> terms_;
+  Problem problem_;  // of this member alone
+  bool failed_ = false;
+
+  double last_phase_ = 0;
+  TopShape<double> last_shape_{};
+  std::vector<Point> points_;
+  std::vector<double> t_, omega_, quaternion_, torque_;
+  std::vector<std::int64_t> members_;
+  std::vector<Sample> samples_;
+};
+
+}  // namespace polhode::averaging
