@@ -10,7 +10,7 @@ from pathlib import Path
 
 import polhode as ph
 from polhode import gyrostat, steady, torques
-from precession_support import designed, start
+from precession.support import designed, start
 
 MODULES = [ph, ph.elliptic, gyrostat, ph.plot, ph.precession, steady, torques]
 

@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 import polhode as ph
 from polhode import precession, torques
-from precession_support import (
+from precession.support import (
     BODY,
     EXISTING,
     FIELDS,

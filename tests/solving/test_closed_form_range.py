@@ -5,7 +5,7 @@ import pytest
 
 import polhode as ph
 from polhode import precession, torques
-from precession_support import AXIS, BODY, FIELDS, RATIOS, designed, start
+from precession.support import AXIS, BODY, FIELDS, RATIOS, designed, start
 from support import assert_close
 
 OMEGA = np.array([0.3, 0.5, 1.0])

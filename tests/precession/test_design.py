@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 import polhode as ph
 from polhode import precession
-from precession_support import (
+from precession.support import (
     AXIS,
     EXISTING,
     RATIOS,

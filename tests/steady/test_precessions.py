@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 import polhode as ph
 from polhode import steady
-from steady_support import field, heavy
+from steady.support import field, heavy
 from support import assert_close, integrate_directly
 
 TURN = Rotation.from_rotvec([0.4, -1.1, 0.7])

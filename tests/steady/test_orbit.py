@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 import polhode as ph
 from polhode import steady
 from polhode.torques import Damping, GravityGradient
-from steady_support import jacobian, nearest
+from steady.support import jacobian, nearest
 from support import assert_close, case_name, reference, turned
 
 CASES = reference("steady")["orbit_equilibria"]

@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 import polhode as ph
 from polhode import steady
 from polhode.torques import GravityGradient, UniformField
-from steady_support import field, heavy
+from steady.support import field, heavy
 from support import assert_close
 
 TURN = Rotation.from_rotvec([0.4, -1.1, 0.7])

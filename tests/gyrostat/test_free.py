@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 import polhode as ph
+from gyrostat.taylor import integrate_precisely
 from polhode.gyrostat import GyrostatSolution
 from support import assert_close, case_name, moments, reference, rotations, turned, vectors
-from taylor_gyrostat import integrate_precisely
 
 FREE = [case for case in reference("gyrostat")["cases"] if "orthogonal_torque" not in case]
 INERTIA, ROTOR, OMEGA = (

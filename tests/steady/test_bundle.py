@@ -6,7 +6,7 @@ import pytest
 import polhode as ph
 from polhode import steady
 from polhode.torques import Potential
-from steady_support import field, heavy
+from steady.support import field, heavy
 from support import assert_close, case_name, integrate_directly, reference
 
 

@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 import polhode as ph
 from polhode import steady
 from polhode.torques import CentralField
-from steady_support import equations, field, heavy, jacobian, nearest
+from steady.support import equations, field, heavy, jacobian, nearest
 from support import assert_close
 
 TURN = Rotation.from_rotvec([0.4, -1.1, 0.7])

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 import polhode as ph
 from polhode import steady
 from polhode.steady._figure import bifurcation
-from steady_support import field, heavy
+from steady.support import field, heavy
 from support import assert_close
 
 

@@ -19,7 +19,7 @@ from polhode.torques import (
     Potential,
     UniformField,
 )
-from steady_support import equations, field, heavy, jacobian, nearest
+from steady.support import equations, field, heavy, jacobian, nearest
 from support import assert_close, case_name, reference, rotations
 
 B = ph.Body([1, 2, 2.5])
