@@ -1,7 +1,7 @@
 """A gyrostat under a torque normal to both ω and its momentum G.
 
 This redraws the results of the study "Motion of a gyrostat under the action of an orthogonal force
-moment" (in Russian), and prints ours beside what its formulas give. See docs/gyrostat.md.
+moment" (in Russian), and prints ours beside what its formulas give. See docs/gyrostat/.
 """
 
 import matplotlib.pyplot as plt

@@ -44,7 +44,7 @@ def test_version_names_the_level_in_use(polhode, simd_level):
 
 def test_the_built_in_scenarios_are_listed_and_documented(polhode):
     assert [line.split()[0] for line in polhode("example").out.splitlines()] == BUILT_IN
-    manual = (ROOT / "docs" / "command-line.md").read_text()
+    manual = (ROOT / "docs" / "cli" / "command-line.md").read_text()
     assert all(f"| `{name}` |" in manual for name in BUILT_IN)
 
 
@@ -180,7 +180,7 @@ def test_inertia_prints_a_shape_or_a_scenario_s_body(polhode, folder):
 
 @pytest.mark.parametrize("page", ["command-line", "scenarios", "results", "shape-files"])
 def test_each_scenario_in_the_manual_runs(polhode, folder, page):
-    text = (ROOT / "docs" / f"{page}.md").read_text()
+    text = next((ROOT / "docs").rglob(f"{page}.md")).read_text()
     for name, table in re.findall(r"`(\S+\.csv)`:\n\n```csv\n(.*?)```", text, re.DOTALL):
         (folder / name).write_text(table)
     for block in re.findall(r"```toml\n(.*?)```", text, re.DOTALL):
