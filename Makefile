@@ -2,7 +2,7 @@
 #
 #   make demo         run the flipping box, and leave its figure in demo/
 #   make test         the tests; ARGS go to pytest
-#   make lint         ruff, clang-format and mypy
+#   make lint         ruff, clang-format, mypy and import-linter
 #   make bench        polhode beside its peers; ARGS go to bench/run.py
 #   make microbench   the C++ microbenchmarks, with the system's Google Benchmark; SIMD picks a level
 #   make stubs        write python/polhode/_core.pyi afresh
@@ -46,6 +46,7 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	@$(BIN)/clang-format --dry-run --Werror $(CPP_FILES) && echo "clang-format: all formatted"
 	$(BIN)/mypy
+	PYTHONPATH=python $(BIN)/lint-imports --no-cache
 
 bench: $(INSTALLED) $(VENV)/.bench
 	$(BIN)/python bench/run.py $(ARGS)

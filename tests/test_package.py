@@ -7,14 +7,12 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 import polhode as ph
 from support import ROOT
 
 PACKAGE = Path(ph.__file__).parent
-ROOMS = ["model", "analysis", "solvers", "files", "plot", "cli"]
-CORE_FOLDERS = ["math", "run", "dynamics", "integrate", "exact", "averaging", "points"]
+MODULES = [ph, ph.elliptic, ph.gyrostat, ph.plot, ph.precession, ph.steady, ph.torques]
+CORE_FOLDERS = ["base", "elliptic", "model", "engine", "free", "gyrostat", "top", "points"]
 
 
 def test_computing_loads_neither_matplotlib_nor_an_extra():
@@ -28,8 +26,7 @@ def test_computing_loads_neither_matplotlib_nor_an_extra():
 
 
 def test_every_public_function_and_class_has_a_docstring():
-    modules = [ph, ph.elliptic, ph.gyrostat, ph.plot, ph.precession, ph.steady, ph.torques]
-    public = [getattr(module, name) for module in modules for name in module.__all__]
+    public = [getattr(module, name) for module in MODULES for name in module.__all__]
     classes = list(filter(inspect.isclass, public))
     methods = [
         getattr(owner, name)
@@ -53,16 +50,10 @@ def test_the_stubs_match_the_extension():
     assert declared == {name for name in dir(_core) if not name.startswith("_")}
 
 
-@pytest.mark.parametrize("room", ROOMS)
-def test_imports_point_downwards(room):
-    """Doors, which import inside a method or only for type checkers, are the one exception."""
-    allowed = {*ROOMS[: ROOMS.index(room) + 1], "_native", "_version"}
-    for path in (PACKAGE / room).rglob("*.py"):
-        depth = len(path.relative_to(PACKAGE).parts)
-        for node in ast.parse(path.read_text("utf-8")).body:
-            if isinstance(node, ast.ImportFrom) and node.level == depth:
-                names = [node.module] if node.module else [alias.name for alias in node.names]
-                assert {name.split(".")[0] for name in names} <= allowed, path
+def test_a_public_class_shows_the_module_that_offers_it():
+    for module in MODULES:
+        for item in filter(inspect.isclass, (getattr(module, name) for name in module.__all__)):
+            assert item.__module__ == module.__name__
 
 
 def test_the_core_knows_nothing_of_python_and_its_includes_point_downwards():

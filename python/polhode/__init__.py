@@ -4,89 +4,70 @@ Start from `Body`, `torques` and `simulate`.
 """
 
 import importlib as _importlib
+import sys as _sys
 import typing as _typing
 
-from ._version import __version__
-
-if _typing.TYPE_CHECKING:
-    from . import elliptic, gyrostat, plot, precession, steady, torques
-    from .base._errors import (
-        InputError,
-        IntegrationError,
-        NoExactSolution,
-        PolhodeError,
-        PolhodeWarning,
-    )
-    from .body._body import Body
-    from .motion._motion import Motion
-    from .motion._solution import Solution
-    from .points._points import PointMotion, simulate_points
-    from .shapes._mass_properties import MassProperties, mass_properties
-    from .solving._classify import Case, classify
-    from .solving._load import load
-    from .solving._simulate import simulate
-    from .solving._solve import solve
-    from .steady import steady_rotations
-    from .top._average import average
-    from .top._slow_motion import SlowMotion
+from ._moved import MovedModules as _MovedModules
+from ._version import __version__ as __version__
+from .motion import _account
 
 # Names load on first use. That keeps matplotlib out until a picture is drawn, and lets the command
 # line start, and report a fault in loading, before any of the heavy imports.
-_HOMES = {
-    "Body": "body._body",
-    "Case": "solving._classify",
-    "InputError": "base._errors",
-    "IntegrationError": "base._errors",
-    "MassProperties": "shapes._mass_properties",
-    "Motion": "motion._motion",
-    "NoExactSolution": "base._errors",
-    "PointMotion": "points._points",
-    "PolhodeError": "base._errors",
-    "PolhodeWarning": "base._errors",
-    "SlowMotion": "top._slow_motion",
-    "Solution": "motion._solution",
-    "average": "top._average",
-    "classify": "solving._classify",
-    "load": "solving._load",
-    "mass_properties": "shapes._mass_properties",
-    "simulate": "solving._simulate",
-    "simulate_points": "points._points",
-    "solve": "solving._solve",
-    "steady_rotations": "steady",
+_ROOMS = ["elliptic", "gyrostat", "plot", "precession", "steady", "torques"]
+_NAMES = {
+    "base._errors": "InputError IntegrationError NoExactSolution PolhodeError PolhodeWarning",
+    "body._body": "Body",
+    "free._closed_form": "FreeBodySolution",
+    "motion._case": "Case",
+    "motion._motion": "Motion",
+    "motion._solution": "Solution",
+    "points._points": "PointMotion simulate_points",
+    "shapes._mass_properties": "MassProperties mass_properties",
+    "solving._classify": "classify",
+    "solving._load": "load",
+    "solving._simulate": "simulate",
+    "solving._solve": "solve",
+    "steady": "steady_rotations",
+    "top._average": "average",
+    "top._closed_form": "LagrangeSolution",
+    "top._slow_motion": "SlowMotion",
 }
+_HOMES = {name: home for home, names in _NAMES.items() for name in names.split()}
 
-__all__ = [
-    "Body",
-    "Case",
-    "InputError",
-    "IntegrationError",
-    "MassProperties",
-    "Motion",
-    "NoExactSolution",
-    "PointMotion",
-    "PolhodeError",
-    "PolhodeWarning",
-    "SlowMotion",
-    "Solution",
-    "__version__",
-    "average",
-    "classify",
-    "elliptic",
-    "gyrostat",
-    "load",
-    "mass_properties",
-    "plot",
-    "precession",
-    "simulate",
-    "simulate_points",
-    "solve",
-    "steady",
-    "steady_rotations",
-    "torques",
-]
+_sys.meta_path.append(_MovedModules())
+_account.source = lambda: _importlib.import_module(".solving._summary", __name__).ACCOUNT
 
-# Type checkers must not see it, or they would accept any name.
-if not _typing.TYPE_CHECKING:
+if _typing.TYPE_CHECKING:
+    from . import elliptic as elliptic
+    from . import gyrostat as gyrostat
+    from . import plot as plot
+    from . import precession as precession
+    from . import steady as steady
+    from . import torques as torques
+    from .base._errors import InputError as InputError
+    from .base._errors import IntegrationError as IntegrationError
+    from .base._errors import NoExactSolution as NoExactSolution
+    from .base._errors import PolhodeError as PolhodeError
+    from .base._errors import PolhodeWarning as PolhodeWarning
+    from .body._body import Body as Body
+    from .free._closed_form import FreeBodySolution as FreeBodySolution
+    from .motion._case import Case as Case
+    from .motion._motion import Motion as Motion
+    from .motion._solution import Solution as Solution
+    from .points._points import PointMotion as PointMotion
+    from .points._points import simulate_points as simulate_points
+    from .shapes._mass_properties import MassProperties as MassProperties
+    from .shapes._mass_properties import mass_properties as mass_properties
+    from .solving._classify import classify as classify
+    from .solving._load import load as load
+    from .solving._simulate import simulate as simulate
+    from .solving._solve import solve as solve
+    from .steady import steady_rotations as steady_rotations
+    from .top._average import average as average
+    from .top._closed_form import LagrangeSolution as LagrangeSolution
+    from .top._slow_motion import SlowMotion as SlowMotion
+else:
+    __all__ = sorted([*_ROOMS, *_HOMES, "__version__"])
 
     def __getattr__(name: str) -> object:
         if name not in __all__:
@@ -95,6 +76,5 @@ if not _typing.TYPE_CHECKING:
         globals()[name] = getattr(module, name) if name in _HOMES else module
         return globals()[name]
 
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,16 +1,15 @@
-"""Loads the compiled core for the widest vector instructions that the processor has."""
+"""The compiled core, loaded for the widest vector instructions that the processor has."""
 
 from __future__ import annotations
 
 import importlib
 import os
 
-from . import _core as core
+from ._core import *  # noqa: F403 (the rooms reach the core through here, so a level is in use)
+from ._core import supported_levels, use_kernels
 from .base._errors import InputError
 
-__all__ = ["SUPPORTED_LEVELS", "core", "level", "use"]
-
-SUPPORTED_LEVELS: tuple[str, ...] = tuple(core.supported_levels())
+SUPPORTED_LEVELS: tuple[str, ...] = tuple(supported_levels())
 _level = ""
 
 
@@ -22,7 +21,7 @@ def use(name: str) -> None:
             f"POLHODE_SIMD is {name!r}, but this processor offers only "
             f"{', '.join(SUPPORTED_LEVELS)}. Unset it to take the widest."
         )
-    core.use_kernels(importlib.import_module(f"._kernels_{name}", __package__).kernels)
+    use_kernels(importlib.import_module(f"._kernels_{name}", __package__).kernels)
     _level = name
 
 

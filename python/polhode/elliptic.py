@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._native import core
+from . import _native as core
 from .base._arrays import Array, allocate, as_floats, require
 from .base._errors import InputError
 

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 import polhode as ph
 from polhode import steady
-from polhode.steady._figure import bifurcation
+from polhode.plot import bifurcation
 from steady.support import field, heavy
 from support import assert_close
 

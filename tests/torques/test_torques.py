@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 
 import polhode as ph
 from polhode import torques
-from polhode.engine._torque_values import torque_values
+from polhode.engine._core_problem import torque_values
 from polhode.model._problem import Problem
 from support import assert_close, integrate_directly, turned
 

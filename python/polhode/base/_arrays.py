@@ -174,3 +174,18 @@ def dot(a: Array, b: Array) -> Array:
 def norm(vector: Array) -> Array:
     """Lengths along the last axis, without overflow or underflow in any units."""
     return np.hypot.reduce(vector, axis=-1)
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun, in the plural where that is right."""
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def as_count(name: str, value: Any, least: int, most: int) -> int:
+    """A whole number within bounds."""
+    whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if not (whole and least <= int(value) <= most):
+        raise InputError(
+            f"{name} must be a whole number from {least} to {most}, but is {show(value)}"
+        )
+    return int(value)

@@ -7,21 +7,27 @@ import sys
 import warnings
 from typing import Any
 
+from ._public import public
+
 _PACKAGE_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
+@public
 class PolhodeError(Exception):
     """The base of every error that polhode raises."""
 
 
+@public
 class InputError(PolhodeError, ValueError):
     """An argument or a file is wrong. The message says which, and what would be right."""
 
 
+@public
 class NoExactSolution(PolhodeError):
     """The problem has no closed form. The message names the condition that fails."""
 
 
+@public
 class IntegrationError(PolhodeError):
     """A run could not be finished.
 
@@ -44,6 +50,7 @@ class IntegrationError(PolhodeError):
         self.members = members
 
 
+@public
 class PolhodeWarning(UserWarning):
     """The computation goes on, but its input or its result deserves a second look."""
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from typing import Any, NamedTuple, NoReturn
+import warnings
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,6 @@ from scipy.spatial.transform import Rotation
 from ..base import _inertia, _rotations
 from ..base._arrays import (
     Array,
-    IndexArray,
     MemberMap,
     Shape,
     apply,
@@ -21,19 +21,15 @@ from ..base._arrays import (
     ensemble_shape,
     show,
 )
+from ..base._errors import PolhodeWarning
+from ..base._paths import as_path, located
+from ..base._public import public
+from ..shapes._solid import Outline
 
 _ORIGIN = (0.0, 0.0, 0.0)
 
 
-class Outline(NamedTuple):
-    """What a single body looks like, in body axes, for pictures only."""
-
-    kind: str  # "box", "cylinder", "ellipsoid", "points" or "mesh"
-    points: Array  # the three half-widths of a solid; else positions (N, 3)
-    faces: IndexArray | None = None  # a mesh's triangles
-    origin: Array | None = None  # where the shape's own origin lies, seen from the pivot
-
-
+@public
 class Body:
     """A rigid body, or a gyrostat: a body that carries rotors of constant momentum.
 
@@ -315,9 +311,14 @@ class Body:
         **options
             Passed to `mass_properties`: `density`, `mass`, `scale`, `link` and so on.
         """
-        from ..shapes._mass_properties import body_from_file
+        from ..shapes._mass_properties import read_solid  # the readers are slow to import
 
-        return body_from_file(path, pivot=pivot, rotor_momentum=rotor_momentum, **options)
+        file = as_path(path)
+        solid, _ = read_solid(file, **options)
+        with located(file), warnings.catch_warnings():
+            # Only a link can make the tensor impossible, and that warning has named the link.
+            warnings.simplefilter("ignore", PolhodeWarning)
+            return cls._from_mass_properties(*solid[:4], pivot, rotor_momentum)
 
     @classmethod
     def _solid(

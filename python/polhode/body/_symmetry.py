@@ -112,3 +112,14 @@ def figure_of(body: Body) -> Figure:
     axis = signed(unit(apply(_rotations.to_matrix(body._frame.quaternion), odd)))
     transverse = dot(first + second, odd) / 2
     return Figure(axis, transverse, dot(moments, odd), gaps.min(axis=-1), gaps.max(axis=-1))
+
+
+def rotor_axis(body: Body) -> tuple[Array, Array, Array]:
+    """The rotor's direction, the mean moment across it and the moment about it.
+
+    Without a rotor it is the principal axis whose moment stands apart.
+    """
+    has_rotor = body.rotor_momentum.any(axis=-1, keepdims=True)
+    axis = np.where(has_rotor, unit(body.rotor_momentum), figure_of(body).axis)
+    axial = dot(axis, apply(body.inertia, axis))
+    return axis, (np.trace(body.inertia, axis1=-2, axis2=-1) - axial) / 2, axial

@@ -44,7 +44,7 @@ def _inertia(arguments: argparse.Namespace) -> None:
         source = mass_properties(arguments.file, **options)
         description, about = source.description, "center_of_mass"
     if not arguments.json:
-        print(printable(tabulate(source, description)))
+        print(printable(tabulate(source, description, "pivot" if about == "pivot" else "centre")))
         return
     print_json(
         {

@@ -14,8 +14,8 @@ from ..base._atomic import atomic_write, require_writable
 from ..base._errors import InputError, IntegrationError
 from ..base._paths import as_path
 from ..motion._motion import Motion
+from ..results._storable import as_result_path
 from ..scenarios._scenario import Scenario, read_scenario
-from ..solving._load import as_result_path
 from ..top._slow_motion import SlowMotion
 from ._example import find_scenario
 from ._printing import print_json, printable

@@ -12,7 +12,7 @@ from ..base._arrays import norm
 from ..base._errors import InputError
 from ..base._paths import located
 from ..base._rotations import as_quaternion, to_space
-from ..model._single import as_single
+from ..model._problem import as_single
 from ..scenarios._scenario import Scenario, read_scenario
 from ..steady._orbit import OrbitEquilibrium, orbit_equilibria
 from ..steady._permanent import SteadyRotation, steady_rotations

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import _native as core
 from ..base._arrays import Array, IndexArray, as_floats, show
 from ..base._errors import InputError
 from ..model._problem import Problem
@@ -44,10 +45,9 @@ class CoreProblem:
         self.terms = [self._term(term) for term in problem.terms]
 
     def _rows(self, array: Any, rank: int) -> Any:
-        own = array.shape[array.ndim - rank :]
-        if array.ndim > rank:
-            array = np.broadcast_to(array, self._problem.shape + own)
-        return array.reshape(-1, math.prod(own))
+        return self._problem.spread(array, rank).reshape(
+            -1, math.prod(array.shape[array.ndim - rank :])
+        )
 
     def _term(self, term: Term) -> CoreTerm:
         kind, code = term._kind, None
@@ -70,6 +70,14 @@ class CoreProblem:
 
     def _flat(self, argument: Any, rank: int) -> Any:
         return np.broadcast_to(argument, self._problem.shape).ravel()
+
+
+def torque_values(problem: Problem, t: Array, omega: Array, quaternion: Array) -> Array:
+    """The sum of `problem.terms` in body components, shaped like `omega`.
+
+    `t` is `(members, n)`, `omega` `(members, n, 3)` and `quaternion` `(members, n, 4)`.
+    """
+    return core.torque_values(CoreProblem(problem), t, omega, quaternion)
 
 
 def calls_python(problem: Problem) -> bool:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import enum
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,8 +12,6 @@ from ..base._arrays import Array, IndexArray, Shape, subscript
 from ..base._errors import IntegrationError
 from ..model._problem import Problem
 from ..model._result import Result
-from ..motion._motion import Motion
-from ..solving._job import Failures, Status
 from ..torques._callbacks import Compiled
 from ..torques._terms import Orthogonal
 from ._ensemble import Part
@@ -20,8 +19,25 @@ from ._ensemble import Part
 _MOST_NAMED = 8
 
 
+class Status(enum.IntEnum):
+    """How a run ended; the same as in `cpp/polhode/engine/api.hpp`."""
+
+    FINISHED = 0
+    STOPPED = 1
+    NOT_FINITE = 2
+    COLLAPSED = 3
+
+
+class Failures(NamedTuple):
+    """The members that the integrator could not carry to the end."""
+
+    members: IndexArray
+    elapsed: Array
+    status: Array
+
+
 def simulation_error(
-    motion: Motion, failures: Sequence[Failures], lost: Sequence[Part[Any]]
+    motion: Result, failures: Sequence[Failures], lost: Sequence[Part[Any]]
 ) -> IntegrationError:
     """The error for members that the integrator gave up on, or that an executor lost."""
     problem = motion._problem

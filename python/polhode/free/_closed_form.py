@@ -8,9 +8,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .._native import core
+from .. import _native as core
 from ..base import _inertia
 from ..base._arrays import Array, BoolArray, norm, show
+from ..base._public import public
 from ..base._running import Report, part_of, thread_count
 from ..engine._ensemble import in_parts
 from ..model._problem import Problem
@@ -24,6 +25,7 @@ _MODES = np.array(["neither", "short-axis", "long-axis"])
 _Parameters = tuple[Array, Array, Array, Array]
 
 
+@public
 class FreeBodySolution(Solution):
     """The motion of a body under no torque.
 

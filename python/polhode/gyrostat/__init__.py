@@ -1,5 +1,6 @@
 """The gyrostat: under an orthogonal torque, symmetric, or nearly spherical."""
 
+from ..base._public import publish as _publish
 from ._closed_form import GyrostatSolution
 from ._near_spherical import NearSpherical, near_spherical
 from ._orthogonal import OrthogonalSolution, regular_precession
@@ -15,3 +16,4 @@ __all__ = [
     "reduce",
     "regular_precession",
 ]
+_publish(globals())

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._native import core
+from .. import _native as core
 from ..base._arrays import Array, BoolArray
 from ..base._running import Report
 from ..model._problem import Problem
@@ -83,16 +83,10 @@ def free_obstacle(problem: Problem) -> str | None:
 
 def free_gyrostats(problem: Problem) -> core.FreeGyrostats:
     """The bodies and starts of a problem, without its torques, as the core takes them."""
-
-    def members(array: Array, rank: int) -> Array:
-        if array.ndim == rank:
-            return array
-        return np.broadcast_to(array, problem.shape + array.shape[-rank:])
-
     return core.FreeGyrostats(
-        members(problem.body.inertia, 2),
-        members(problem.body.rotor_momentum, 1),
-        members(problem.omega, 1),
-        members(problem.quaternion, 1),
+        problem.spread(problem.body.inertia, 2),
+        problem.spread(problem.body.rotor_momentum, 1),
+        problem.spread(problem.omega, 1),
+        problem.spread(problem.quaternion, 1),
         problem.size,
     )

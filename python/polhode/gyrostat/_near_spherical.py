@@ -26,10 +26,9 @@ from ..base._arrays import (
 )
 from ..base._errors import InputError, warn
 from ..body._body import Body
-from ..body._symmetry import across, matrix_norm, split_about, unit
+from ..body._symmetry import across, matrix_norm, rotor_axis, split_about, unit
 from ..model._problem import Problem
 from ..motion._motion import Motion
-from ._rotor_axis import rotor_axis
 
 _LARGEST_SMALL_PARAMETER = 0.1
 _REASONS = {

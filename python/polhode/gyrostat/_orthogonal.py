@@ -12,11 +12,10 @@ from ..base._arrays import ROUNDING, Array, BoolArray, dot, first_where, norm, s
 from ..base._errors import NoExactSolution
 from ..base._running import Report
 from ..body._body import Body
-from ..body._symmetry import across, matrix_norm, unit
+from ..body._symmetry import across, matrix_norm, rotor_axis, unit
 from ..model._problem import Problem
 from ..motion._solution import Solution
 from ..torques._terms import Orthogonal
-from ._rotor_axis import rotor_axis
 
 # Samples are worked out this many at a time, so that memory is the output plus a constant.
 _BLOCK = 2**16

@@ -20,6 +20,7 @@ from ..body._body import Body
 from ..body._symmetry import unit
 from ..model._problem import Problem
 from ..motion._motion import Motion
+from ..results._archive import Arrays, Description
 from ..torques._terms import Orthogonal
 from ._closed_form import GyrostatSolution, free_obstacle
 from ._free_polhode import FreePolhode
@@ -47,6 +48,13 @@ class ReducedMotion(Motion):
             problem, t, omega, quaternion, exact=False, theory="reduction", reason=reason
         )
         self.reduced_time = tau
+
+    def _columns(self) -> dict[str, Array]:
+        return super()._columns() | {"reduced_time": self.reduced_time}
+
+    def _store(self, arrays: Arrays, prefix: str = "") -> Description:
+        arrays[prefix + "reduced_time"] = self.reduced_time
+        return super()._store(arrays, prefix)
 
 
 class Reduction:

@@ -24,10 +24,11 @@ from ..base._arrays import (
 from ..base._errors import InputError
 from ..base._rotations import as_quaternion
 from ..body._body import Body
-from ..torques._callbacks import as_terms, picklable
+from ..torques._callbacks import picklable
 from ..torques._loads import Loads, sum_loads
 from ..torques._profiles import Piecewise
-from ..torques._torque import Term
+from ..torques._terms import FieldTerm
+from ..torques._torque import Term, as_terms
 
 
 def as_body(body: object) -> Body:
@@ -102,6 +103,12 @@ class Problem:
         """The same, but with only the names of users' functions that cannot be pickled."""
         return replace(self, terms=tuple(map(picklable, self.terms)))
 
+    def spread(self, array: NDArray[Any], rank: int) -> NDArray[Any]:
+        """A parameter with `rank` axes of its own: as it is if shared, else with every member."""
+        if array.ndim == rank:
+            return array
+        return np.broadcast_to(array, self.shape + array.shape[array.ndim - rank :])
+
     def take(self, members: IndexArray | int | range) -> Problem:
         """The members with these flat indices, in the shape of `members`."""
         index: Any = ()
@@ -117,10 +124,7 @@ class Problem:
                 index = np.unravel_index(members, self.shape)
 
         def pick(array: NDArray[Any], rank: int) -> NDArray[Any]:
-            own = array.shape[array.ndim - rank :]
-            if array.ndim == rank:
-                return array
-            return np.asarray(np.broadcast_to(array, self.shape + own)[index])
+            return array if array.ndim == rank else np.asarray(self.spread(array, rank)[index])
 
         return self._map(pick, shape)
 
@@ -141,3 +145,25 @@ class Problem:
         terms = tuple(term._map(function) for term in self.terms)
         omega, quaternion = function(self.omega, 1), function(self.quaternion, 1)
         return Problem(self.body._map(function), terms, omega, quaternion, self.t0, shape)
+
+
+def as_single(body: Any, torque: Any = None) -> tuple[Body, tuple[Term, ...]]:
+    """The body and the terms of its torque, if neither is an ensemble."""
+    body, terms = as_body(body), as_terms(torque)
+    parts = [("body", "it", body.shape)]
+    parts += [("torque", f"its {type(term).__name__}", term._shape) for term in terms]
+    for name, part, shape in parts:
+        if shape:
+            raise InputError(
+                f"{name} must be a single one, but {part} is an ensemble of shape {shape}; ask for "
+                "each member in turn"
+            )
+    return body, terms
+
+
+def checked_loads(body: Body, terms: tuple[Term, ...]) -> Loads:
+    """The torque in normal form, if its fields can act on the body."""
+    for term in terms:
+        if isinstance(term, FieldTerm):
+            term._check(body, np.zeros(3))
+    return sum_loads(body, terms)

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import os
-from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +12,7 @@ from ..torques._torque import Torque
 from ._problem import Problem
 
 
-class Result(ABC):
+class Result:
     """The answer to a problem, or to an ensemble whose members are picked by indexing."""
 
     _problem: Problem
@@ -35,14 +32,6 @@ class Result(ABC):
         """The whole torque that acted on it."""
         return Torque(self._problem.terms)
 
-    @abstractmethod
-    def __getitem__(self, index: Any) -> Any: ...
-
-    def __iter__(self) -> Iterator[Self]:
-        if not self.shape:
-            raise TypeError("only an ensemble can be iterated over, but this is one body")
-        return (self[i] for i in range(self.shape[0]))
-
     def _members(self, index: Any, name: str, array: str) -> IndexArray:
         """The flat indices that `index` picks. The other two arguments word the error."""
         if not self.shape:
@@ -54,16 +43,3 @@ class Result(ABC):
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_problem": self._problem.picklable()}
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the result, whole or not at all.
-
-        Parameters
-        ----------
-        path : str or path
-            A ``.csv`` table, or a ``.npz`` file that `polhode.load` reads back.
-        """
-        from ..solving._load import save
-
-        result: Any = self
-        save(result, path)

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import os
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
-from ..base import _rotations
 from ..base._arrays import Array, BoolArray, IndexArray
-from ..base._euler_angles import euler_angles
+from ..base._public import public
 from ..model._problem import Problem
-from ..model._result import Result
+from ..model._samples import Samples
+from ..results._archive import Arrays, Description
+from ..results._storable import Storable
+from . import _account
+from ._case import Case
 
-if TYPE_CHECKING:
-    from ..solving._classify import Case
 
-
-class Motion(Result):
+@public
+class Motion(Samples, Storable):
     """A rotation, sampled at the times that were asked for.
 
     Arrays are shaped ``ensemble + t.shape + (3,)``, and ``motion[i]`` picks members of an ensemble.
@@ -54,16 +54,9 @@ class Motion(Result):
         events: tuple[Motion, ...] = (),
         member: IndexArray | None = None,
     ) -> None:
-        # On the events of an ensemble, `problem` has one member for each hit.
-        self._problem = problem
-        self._exact = np.asarray(exact)
-        self._theory = theory
-        self.t = t
-        self.omega = omega
-        self.quaternion = quaternion
-        self._reason = reason
+        super().__init__(problem, t, omega, quaternion, member)
+        self._exact, self._theory, self._reason = np.asarray(exact), theory, reason
         self.events = events
-        self.member = member
 
     @property
     def method(self) -> str:
@@ -76,66 +69,6 @@ class Motion(Result):
         if self._exact.all():
             return "exact"
         return "mixed" if self._exact.any() else "gauss"
-
-    @property
-    def reached(self) -> BoolArray:
-        """False at samples beyond a terminal event or a failure, which hold NaN."""
-        return ~np.isnan(self.quaternion[..., 3])
-
-    @property
-    def matrix(self) -> Array:
-        """The rotation matrices R, with ``x_space = R x_body``."""
-        return _rotations.to_matrix(self.quaternion)
-
-    @property
-    def attitude(self) -> Rotation:
-        """The attitude as a SciPy rotation. More than one axis needs SciPy 1.17."""
-        return _rotations.to_rotation(self.quaternion)
-
-    @property
-    def omega_space(self) -> Array:
-        """The angular velocity in space components."""
-        return _rotations.to_space(self.quaternion, self.omega)
-
-    @property
-    def momentum_space(self) -> Array:
-        """The total angular momentum, rotors included, in space components."""
-        return _rotations.to_space(self.quaternion, self._sampled.body._momentum(self.omega))
-
-    @property
-    def energy(self) -> Array:
-        """½ ω·Iω plus the potentials of Gravity, UniformField, CentralField and Potential."""
-        return self._sampled.energy(self.t, self.omega, self.quaternion)
-
-    @property
-    def _sampled(self) -> Problem:
-        """The problem, with parameters that broadcast against the samples."""
-        return self._problem.expanded(self.omega.ndim - 1 - len(self.shape))
-
-    def euler_angles(self, sequence: str = "ZXZ", *, degrees: bool = False) -> Array:
-        """Intrinsic Euler angles, unwrapped in order of time.
-
-        Unwrapping needs samples less than half a turn apart. In gimbal lock the last angle is held
-        and the first takes the whole turn. The angles always rebuild the attitude.
-
-        Parameters
-        ----------
-        sequence : str
-            ``"ZXZ"`` gives precession, nutation and spin; ``"ZYX"`` yaw, pitch and roll.
-        degrees : bool
-            Degrees instead of radians.
-
-        Returns
-        -------
-        ndarray
-            Shaped like `omega`.
-        """
-        times = self.t.ravel() if self.member is None else np.zeros(1)
-        order = np.argsort(times, kind="stable")
-        quaternion = self.quaternion.reshape(self._problem.size, times.size, 4)
-        angles = np.empty((*quaternion.shape[:2], 3))
-        angles[:, order] = euler_angles(quaternion[:, order], sequence)
-        return (np.degrees(angles) if degrees else angles).reshape(self.omega.shape)
 
     def __getitem__(self, index: Any) -> Motion:
         members = self._members(index, "motion", "omega")
@@ -172,32 +105,35 @@ class Motion(Result):
         state.pop("case", None)
         return state
 
-    # The rest are doors into the rooms above the model.
-
     @cached_property
     def case(self) -> Case:
         """What kind of problem this is, as `classify` gives it."""
-        from ..solving._classify import classify_problem
-
-        return classify_problem(self._problem)
+        return _account.source().case(self._problem)
 
     @property
     def reason(self) -> str:
         """Why `method` was taken."""
-        from ..solving._summary import reason_for_method
-
-        return self._reason or reason_for_method(self._problem)
+        return self._reason or _account.source().reason(self._problem)
 
     def drift(self) -> dict[str, float]:
         """Each integral's largest change from the start, over its natural scale."""
-        from ..solving._drift import drift
+        return _account.source().drift(self)
 
-        return drift(self)
+    def _drift_history(self) -> dict[str, Array]:
+        return _account.source().drift_history(self)
 
     def __repr__(self) -> str:
-        from ..solving._summary import summarize
+        return _account.source().summary(self)
 
-        return summarize(self)
+    def _columns(self) -> dict[str, Array]:
+        return {"omega_x,omega_y,omega_z": self.omega, "q_x,q_y,q_z,q_w": self.quaternion}
+
+    def _store(self, arrays: Arrays, prefix: str = "") -> Description:
+        own = {"t": self.t, "omega": self.omega, "quaternion": self.quaternion}
+        own |= {"exact": self._exact} | ({} if self.member is None else {"member": self.member})
+        arrays |= {prefix + name: array for name, array in own.items()}
+        events = [hits._store(arrays, f"events/{i}/") for i, hits in enumerate(self.events)]
+        return {"kind": "motion", "method": self.method, "reason": self.reason, "events": events}
 
     def plot(self, figure: Any = None) -> Any:
         """Draw the rates, the polhode and the drift of the integrals.

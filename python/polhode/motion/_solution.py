@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 
 from ..base._arrays import Array, BoolArray, allocate, as_array
 from ..base._errors import InputError
+from ..base._public import public
 from ..base._running import Report, thread_count, unreported
 from ..model._problem import Problem
 from ._motion import Motion
 
 
+@public
 class Solution(ABC):
     """A motion in closed form. Call it with times to get a `Motion`.
 

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import numbers
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from PIL import Image
 
-from ..base._arrays import Array, as_number, norm, show
+from ..base._arrays import Array, as_count, as_number, norm
 from ..base._errors import InputError, warn
 from ..base._running import Progress
-from ..motion._motion import Motion
+from ..model._samples import Samples
 from ._film_files import check_film_path, save_gif, save_mp4
 from ._samples import one_body
 from ._scene import Scene
@@ -27,7 +25,7 @@ _WIDEST_GAP = 1.5
 
 
 def animate(
-    motion: Motion,
+    motion: Samples,
     path: str | os.PathLike[str],
     *,
     frames: int | None = None,
@@ -64,8 +62,8 @@ def animate(
     """
     target, motion = check_film_path(path), one_body(motion, "a film")
     if frames is not None:
-        frames = _as_count("frames", frames, 1, 100_000)
-    size, fps = _as_count("size", size, 100, 2000), as_number("fps", fps)
+        frames = as_count("frames", frames, 1, 100_000)
+    size, fps = as_count("size", size, 100, 2000), as_number("fps", fps)
     if not 1 <= fps <= 50:
         raise InputError(f"fps must be from 1 to 50, but is {fps:g}")
 
@@ -86,7 +84,7 @@ def animate(
     return target
 
 
-def film_samples(motion: Motion, frames: int | None) -> Motion:
+def film_samples(motion: Samples, frames: int | None) -> Samples:
     """The state in each frame, from the sorted samples of one body."""
     t, rate = motion.t, norm(motion.omega)
     turns = np.diff(t) * np.maximum(rate[:-1], rate[1:])
@@ -119,13 +117,4 @@ def film_samples(motion: Motion, frames: int | None) -> Motion:
     quaternion = between(motion.quaternion)
     quaternion /= norm(quaternion)[:, None]
     omega = between(motion.omega)
-    return Motion(motion._problem, times, omega, quaternion, exact=False, reason="interpolated")
-
-
-def _as_count(name: str, value: Any, least: int, most: int) -> int:
-    whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
-    if not (whole and least <= int(value) <= most):
-        raise InputError(
-            f"{name} must be a whole number from {least} to {most}, but is {show(value)}"
-        )
-    return int(value)
+    return Samples(motion._problem, times, omega, quaternion)

@@ -6,14 +6,14 @@ import math
 
 from matplotlib.figure import Figure
 
-from ..motion._motion import Motion
+from ..model._samples import Samples
 from ._figures import figure_for
 from ._poinsot import polhode
 from ._samples import timeline_of
 from ._series import bands, drift, rates
 
 
-def overview(motion: Motion, figure: Figure | None = None) -> Figure:
+def overview(motion: Samples, figure: Figure | None = None) -> Figure:
     """Draw the rates, the polhode and the drift of the integrals.
 
     For an ensemble, percentile bands of |ω| take the place of the polhode.

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from ..base._arrays import Array, norm
 from ..base._errors import InputError
-from ..motion._motion import Motion
+from ..model._samples import Samples
 from ._figures import BLUE, GREY, VERMILION, axes_for, legend_at_foot
 from ._globe import Globe
 from ._neighbours import level_curves
@@ -20,7 +20,7 @@ from ._thinning import thin_curve
 _LONGEST_VIEW = 6.0
 
 
-def polhode(motion: Motion, ax: Axes | None = None) -> Axes:
+def polhode(motion: Samples, ax: Axes | None = None) -> Axes:
     """Draw the path of ω in the body, on the inertia ellipsoid.
 
     Around it lie the other free motions of the same energy and the separatrices between their
@@ -73,7 +73,7 @@ def polhode(motion: Motion, ax: Axes | None = None) -> Axes:
     return axes
 
 
-def herpolhode(motion: Motion, ax: Axes | None = None) -> Axes:
+def herpolhode(motion: Samples, ax: Axes | None = None) -> Axes:
     """Draw the path of ω in the invariable plane, between the two circles that it touches.
 
     The plane is seen from the tip of the angular momentum G. Its first axis is the projection of
@@ -132,7 +132,7 @@ def herpolhode(motion: Motion, ax: Axes | None = None) -> Axes:
     return axes
 
 
-def _bounding_radii(motion: Motion) -> Array:
+def _bounding_radii(motion: Samples) -> Array:
     """The least and greatest distance of a free body's ω from the line of G.
 
     With D = G² / ω·Iω, its square is −ω·Iω (D − Iᵢ)(D − Iⱼ) / (D Iᵢ Iⱼ) where the third principal

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base._arrays import Array, BoolArray, Shape, subscript
 from ..base._errors import InputError
-from ..motion._motion import Motion
+from ..model._samples import Samples
 
 
 class Timeline:
@@ -37,7 +37,7 @@ class Timeline:
 
 def timeline_of(motion: Any, name: str = "motion") -> Timeline:
     """The timeline of an argument that should be a `Motion`."""
-    if not isinstance(motion, Motion):
+    if not isinstance(motion, Samples):
         raise InputError(
             f"{name} must be a polhode.Motion, as simulate returns, but is {type(motion).__name__}"
         )
@@ -58,15 +58,9 @@ def require_one_body(shape: Shape, picture: str, name: str) -> None:
         )
 
 
-def one_body(motion: Any, picture: str, name: str = "motion") -> Motion:
+def one_body(motion: Any, picture: str, name: str = "motion") -> Samples:
     """The reached samples of a single body, with times that are one-dimensional and sorted."""
     timeline = timeline_of(motion, name)
     require_one_body(motion.shape, picture, name)
-    return Motion(
-        motion._problem.take(0),
-        timeline.t,
-        timeline(motion.omega)[0],
-        timeline(motion.quaternion)[0],
-        exact=motion.method == "exact",
-        reason=motion.reason,
-    )
+    states = timeline(motion.omega)[0], timeline(motion.quaternion)[0]
+    return Samples(motion._problem.take(0), timeline.t, *states)

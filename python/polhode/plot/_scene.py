@@ -7,7 +7,7 @@ from matplotlib.font_manager import findfont
 from PIL import Image, ImageDraw, ImageFont
 
 from ..base._arrays import Array, norm
-from ..motion._motion import Motion
+from ..model._samples import Samples
 from ._figures import COLORS, GREY
 from ._globe import toward_viewer
 from ._raster import render
@@ -26,7 +26,7 @@ _HALF_WIDTH, _LONGEST_OMEGA, _LONGEST_MOMENTUM = 1.6, 1.2, 1.42
 class Scene:
     """Draws any sample of the motion of one body, from a fixed camera."""
 
-    def __init__(self, motion: Motion, size: int) -> None:
+    def __init__(self, motion: Samples, size: int) -> None:
         self._size, self._t, self._matrix = size, motion.t, motion.matrix
         self._omega = _scaled(motion.omega_space, _LONGEST_OMEGA)
         self._momentum = _scaled(motion.momentum_space, _LONGEST_MOMENTUM)

@@ -11,8 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..base._arrays import EPSILON, Array, as_floats, norm, require, show
 from ..base._errors import InputError
-from ..motion._motion import Motion
-from ..solving._drift import drift_history
+from ..model._samples import Samples
 from ._figures import BLUE, COLORS, axes_for, legend_above
 from ._samples import Timeline, timeline_of
 from ._thinning import peaks
@@ -27,7 +26,7 @@ _ROUNDING_ONLY = 1e-11
 _MOST_SWINGS = 120
 
 
-def rates(motion: Motion, ax: Axes | None = None) -> Axes:
+def rates(motion: Samples, ax: Axes | None = None) -> Axes:
     """Draw the body components of ω against time; for an ensemble, their percentile bands.
 
     Parameters
@@ -46,7 +45,7 @@ def rates(motion: Motion, ax: Axes | None = None) -> Axes:
 
 
 def euler_angles(
-    motion: Motion, ax: Axes | None = None, *, sequence: str = "ZXZ", degrees: bool = False
+    motion: Samples, ax: Axes | None = None, *, sequence: str = "ZXZ", degrees: bool = False
 ) -> Axes:
     """Draw the unwrapped Euler angles against time; for an ensemble, their percentile bands.
 
@@ -68,7 +67,7 @@ def euler_angles(
     return _components(ax, timeline, angles, names, f"angle ({'degrees' if degrees else 'rad'})")
 
 
-def drift(motion: Motion, ax: Axes | None = None) -> Axes:
+def drift(motion: Samples, ax: Axes | None = None) -> Axes:
     """Draw each integral's largest change so far, over its natural scale.
 
     The curves rise to the figures of `Motion.drift`. For an ensemble they show the worst member.
@@ -83,7 +82,7 @@ def drift(motion: Motion, ax: Axes | None = None) -> Axes:
     -------
     matplotlib.axes.Axes
     """
-    timeline, history = timeline_of(motion), drift_history(motion)
+    timeline, history = timeline_of(motion), motion._drift_history()
     axes = axes_for(ax)
     start = np.searchsorted(timeline.t, motion._problem.t0)
     top = 10 * EPSILON
@@ -101,7 +100,7 @@ def drift(motion: Motion, ax: Axes | None = None) -> Axes:
 
 
 def bands(
-    motion: Motion,
+    motion: Samples,
     values: ArrayLike | None = None,
     ax: Axes | None = None,
     *,

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..base._arrays import Array, IndexArray, norm
 from ..base._inertia import point_tensor
-from ..body._body import Body, Outline
+from ..body._body import Body
+from ..shapes._solid import Outline
 
 # Paints 0 to 5 are those of the faces that look along x, y, z, −x, −y and −z.
 PLAIN = 6

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 from ..base import _rotations
 from ..base._arrays import Array, as_array, norm
 from ..base._errors import InputError
-from ..motion._motion import Motion
+from ..model._samples import Samples
 from ._figures import BLUE, GREY, axes_for, legend_at_foot
 from ._globe import Globe
 from ._samples import one_body
 
 
-def sphere_path(motion: Motion, point: ArrayLike = (0, 0, 1), ax: Axes | None = None) -> Axes:
+def sphere_path(motion: Samples, point: ArrayLike = (0, 0, 1), ax: Axes | None = None) -> Axes:
     """Draw the path in space of a body axis or a vertex, on its sphere about the pivot.
 
     For a motion free of torque, the direction of the angular momentum G is marked.

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._native import core
+from .. import _native as core
 from ..base import _inertia
 from ..base._arrays import Array, allocate, as_array, as_floats, as_positive, norm, show
 from ..base._errors import InputError, warn
+from ..base._public import public
 from ..base._running import Progress, part_of, thread_count
 
 # Radians in one step. At this turn RK4 deforms the body by about 1 % in every step.
@@ -24,6 +25,7 @@ _LARGEST_CONDITION = 1e9
 _INERTIA_RANGE = (1e-280, 1e280)
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class PointMotion:
     """The motion of point masses, as `simulate_points` gives it.

@@ -10,7 +10,7 @@ import numpy as np
 from ..base._arrays import Array, norm
 from ..body._body import Body
 from ..body._symmetry import TOLERANCE, figure_of, matrix_norm
-from ..model._single import as_single, checked_loads
+from ..model._problem import as_single, checked_loads
 from ..torques._torque import Torque
 from . import _candidates, _families, _regular
 from ._design import as_nutation

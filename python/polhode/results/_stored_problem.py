@@ -11,8 +11,9 @@ import numpy as np
 
 from ..base._arrays import Shape, as_array, as_choice, as_number
 from ..base._errors import InputError, PolhodeWarning
-from ..body._body import Body, Outline
+from ..body._body import Body
 from ..model._problem import Problem
+from ..shapes._solid import Outline
 from ..torques import _terms
 from ..torques._callbacks import Compiled, Function
 from ..torques._profiles import Piecewise, Profile, StoredFunction, TimeFunction, name_of

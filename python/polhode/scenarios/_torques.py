@@ -13,24 +13,12 @@ from ..base._errors import InputError
 from ..base._paths import located
 from ..tables._layout import Column
 from ..torques import _terms
-from ..torques._torque import Term, Torque
+from ..torques._torque import KINDS, Term, Torque
 from ._profiles import TABLE_KEYS, profiles_from, read_histories
 from ._sections import Folder, Section, as_section, as_word, exactly_one
 
 # A term's keys are the parameters of its constructor.
-BUILT_IN_TERMS: dict[str, Callable[..., Term]] = {
-    term._kind: term
-    for term in (
-        _terms.Gravity,
-        _terms.UniformField,
-        _terms.CentralField,
-        _terms.GravityGradient,
-        _terms.Potential,
-        _terms.Damping,
-        _terms.Constant,
-        _terms.Orthogonal,
-    )
-}
+BUILT_IN_TERMS: dict[str, Callable[..., Term]] = {k: t for k, t in KINDS.items() if t._ranks}
 _ORBIT_STATE = ("position", "velocity", "mu")
 _COMPONENTS = tuple(
     Column(axis, tuple(prefix + axis for prefix in ("torque", "moment", "tau", "τ", "m", "t")))

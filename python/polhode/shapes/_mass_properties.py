@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
 from ..base._arrays import Array, as_positive, show
-from ..base._errors import InputError, PolhodeWarning
-from ..base._paths import PathLike, as_path, located
+from ..base._errors import InputError
+from ..base._paths import PathLike, as_path
+from ..base._public import public
 from ..base._text import DATA_LIMIT, read_text
-from ..body._body import Body
 from ._mesh import read_mesh
 from ._mesh_formats import is_mesh
 from ._molecule import is_molecule, parse_molecule
@@ -28,6 +26,7 @@ _ROBOTS = (".urdf", ".xml", ".xacro")
 _MOLECULES = (".xyz", ".extxyz")
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class MassProperties:
     """The mass of a shape and how it is spread, in the coordinates and units of its file.
@@ -69,14 +68,13 @@ class MassProperties:
         return tabulate(self, self.description)
 
 
-def tabulate(source: MassProperties | Body, description: str) -> str:
+def tabulate(source: Any, description: str, about: str = "centre") -> str:
     """The figures of a shape or of one body, as aligned text."""
-    is_body = isinstance(source, Body)
     rows: dict[str, Any] = {
         "mass": source.mass,
         "volume": getattr(source, "volume", None),
         "centre of mass": source.center_of_mass,
-        f"inertia about the {'pivot' if is_body else 'centre'}": source.inertia,
+        f"inertia about the {about}": source.inertia,
         "principal moments": source.principal_moments,
         "principal axes (columns)": source.principal_axes.as_matrix().round(12),
     }
@@ -126,34 +124,17 @@ def mass_properties(
         If the file is ambiguous, damaged or too large, or a mesh is open. A mesh that had to be
         repaired and a link with an impossible tensor get a `PolhodeWarning`.
     """
-    solid, volume = _read(as_path(path), density, mass, scale, link, isotopes)
+    solid, volume = read_solid(as_path(path), density, mass, scale, link, isotopes)
     return MassProperties(solid.mass, solid.center, solid.tensor, volume, solid.description)
 
 
-def body_from_file(
-    path: PathLike,
-    *,
-    pivot: ArrayLike | None,
-    rotor_momentum: ArrayLike,
-    density: float | None = None,
-    mass: float | None = None,
-    scale: float = 1.0,
-    link: str | None = None,
-    isotopes: bool = False,
-) -> Body:
-    """`Body.from_file`."""
-    file = as_path(path)
-    solid, _ = _read(file, density, mass, scale, link, isotopes)
-    with located(file), warnings.catch_warnings():
-        # Only a link can make the tensor impossible, and that warning has named the link.
-        warnings.simplefilter("ignore", PolhodeWarning)
-        return Body._from_mass_properties(
-            solid.mass, solid.center, solid.tensor, solid.outline, pivot, rotor_momentum
-        )
-
-
-def _read(
-    path: Path, density: Any, mass: Any, scale: Any, link: Any, isotopes: Any
+def read_solid(
+    path: Path,
+    density: Any = None,
+    mass: Any = None,
+    scale: Any = 1.0,
+    link: Any = None,
+    isotopes: Any = False,
 ) -> tuple[Solid, float | None]:
     """The shape with its options applied, and its volume if it has one."""
     if density is not None and mass is not None:

@@ -6,15 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base._arrays import ROUNDING, Array, dot
+from ..base._arrays import ROUNDING, Array, counted, dot
 from ..base._errors import InputError, warn
 from ..base._inertia import tensor_from_second_moments
 from ..base._paths import located
-from ..body._body import Outline
 from ._mesh_formats import read_triangles, without_unused
 from ._mesh_nesting import face_outwards
 from ._mesh_surface import closed_surface
-from ._solid import Solid, counted
+from ._solid import Outline, Solid
 
 
 def read_mesh(path: Path) -> Solid:

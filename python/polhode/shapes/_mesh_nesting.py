@@ -8,10 +8,9 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
-from ..base._arrays import ROUNDING, Array, IndexArray, dot, norm
+from ..base._arrays import ROUNDING, Array, IndexArray, counted, dot, norm
 from ..base._errors import InputError
 from ._mesh_surface import Surface
-from ._solid import counted
 
 _PROBES_PER_SHELL = 12
 # How far a probe lies inside its shell, relative to its face, so that shells may touch.

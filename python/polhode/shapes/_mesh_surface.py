@@ -10,9 +10,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from ..base._arrays import Array, IndexArray, norm
+from ..base._arrays import Array, IndexArray, counted, norm
 from ..base._errors import InputError
-from ._solid import counted
 
 # The widest seam that is closed, relative to the mesh: a few roundings in single precision.
 _SEAM = 1e-6

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base._arrays import show
+from ..base._arrays import counted, show
 from ..base._errors import InputError
 from ..base._paths import line_error
 from ..tables._numbers import NumberReader
-from ._solid import Solid, counted
+from ._solid import Solid
 
 _COUNT = re.compile(r"\s*(\d{1,12})[^\S\n]*(?:atoms?[^\S\n]*)?(?:\n|$)", re.ASCII | re.IGNORECASE)
 # An optional mass number, the symbol, and an optional serial number: 13C, Cl, H12.

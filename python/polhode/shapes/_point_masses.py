@@ -9,14 +9,14 @@ from tokenize import TokenError
 
 import numpy as np
 
-from ..base._arrays import Array, as_floats
+from ..base._arrays import Array, as_floats, counted
 from ..base._errors import InputError, warn
 from ..base._inertia import as_point_masses
 from ..base._paths import located
 from ..base._text import DATA_LIMIT, read_bytes
 from ..tables._columns import parse_table
 from ..tables._layout import Column, name_of_column
-from ._solid import Solid, counted
+from ._solid import Solid
 
 COLUMNS = (
     *(

@@ -10,11 +10,11 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..base import _inertia, _rotations
-from ..base._arrays import Array, show
+from ..base._arrays import Array, counted, show
 from ..base._errors import InputError
 from ..base._paths import suggestion
 from ..tables._numbers import NumberReader
-from ._solid import Solid, counted
+from ._solid import Solid
 from ._xml import Element, read_xml
 
 _TENSOR = (("ixx", "ixy", "ixz"), ("ixy", "iyy", "iyz"), ("ixz", "iyz", "izz"))

@@ -2,46 +2,29 @@
 
 from __future__ import annotations
 
-import enum
 import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._native import core
+from .. import _native as core
 from ..base._arrays import Array, IndexArray, all_true
 from ..base._errors import InputError
 from ..base._running import Report, part_of
 from ..engine._core_problem import CoreProblem, calls_python
 from ..engine._ensemble import run_subset
-from ..engine._events import Event, Hit, StepObserver, search_closed_form
+from ..engine._events import Event, Hit, StepObserver
+from ..engine._failures import Failures, Status
 from ..model._problem import Problem
 from ..motion._solution import Solution
 from ._choice import CLOSED_FORMS, NONE, choose
+from ._closed_form_events import search_closed_form
 from ._solve import no_exact_solution
 
 # The integrator squares rates, and takes one over the length of the run as a rate.
 _LONGEST_RUN = 1e100
-
-
-class Status(enum.IntEnum):
-    """How a run ended; the same as in `cpp/polhode/engine/api.hpp`."""
-
-    FINISHED = 0
-    STOPPED = 1
-    NOT_FINITE = 2
-    COLLAPSED = 3
-
-
-class Failures(NamedTuple):
-    """The members that the integrator could not carry to the end."""
-
-    members: IndexArray
-    elapsed: Array
-    status: Array
 
 
 @dataclass

@@ -2,47 +2,17 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-from typing import Any
-
 import numpy as np
 
 from ..base._arrays import as_choice
-from ..base._atomic import atomic_write
-from ..base._errors import InputError
 from ..base._paths import PathLike, as_path
 from ..gyrostat._reduction import ReducedMotion
 from ..model._problem import Problem
 from ..motion._motion import Motion
-from ..results._archive import Archive, Arrays, Description, read_archive, write_archive
-from ..results._stored_problem import restore_problem, store_problem
-from ..results._table import write_table
-from ..top._slow_motion import SlowMotion, array_shapes
+from ..results._archive import Archive, Description, read_archive
+from ..results._stored_problem import restore_problem
+from ..top._slow_motion import SlowMotion, restore_slow_motion
 from ._summary import reason_for_method
-
-
-def as_result_path(path: PathLike) -> Path:
-    """`path`, if its suffix names a format of results."""
-    file = as_path(path)
-    if file.suffix.lower() not in (".csv", ".npz"):
-        raise InputError(f"cannot write {file}: a result's name must end in .csv or .npz")
-    return file
-
-
-def save(result: Motion | SlowMotion, path: PathLike) -> None:
-    """Write a CSV table or an NPZ file, whole or not at all."""
-    file = as_result_path(path)
-    with atomic_write(file) as temporary:
-        if file.suffix.lower() == ".csv":
-            write_table(result, temporary)
-            return
-        arrays: Arrays = {}
-        if isinstance(result, Motion):
-            description = {"kind": "motion", **_store_motion(result, "", arrays)}
-        else:
-            description = {"kind": "slow_motion", **_store_slow_motion(result, arrays)}
-        description["problem"] = store_problem(result._problem, arrays)
-        write_archive(temporary, description, arrays)
 
 
 def load(path: PathLike) -> Motion | SlowMotion:
@@ -69,20 +39,7 @@ def load(path: PathLike) -> Motion | SlowMotion:
         problem = restore_problem(description["problem"], archive)
         if as_choice("kind", description["kind"], ("motion", "slow_motion")) == "motion":
             return _restore_motion(problem, description, "", archive)
-        return _restore_slow_motion(problem, description, archive)
-
-
-def _store_motion(motion: Motion, prefix: str, arrays: Arrays) -> Description:
-    arrays[prefix + "t"] = motion.t
-    arrays[prefix + "omega"] = motion.omega
-    arrays[prefix + "quaternion"] = motion.quaternion
-    arrays[prefix + "exact"] = motion._exact
-    if motion.member is not None:
-        arrays[prefix + "member"] = motion.member
-    if isinstance(motion, ReducedMotion):
-        arrays[prefix + "reduced_time"] = motion.reduced_time
-    events = [_store_motion(hits, f"events/{i}/", arrays) for i, hits in enumerate(motion.events)]
-    return {"method": motion.method, "reason": motion.reason, "events": events}
+        return restore_slow_motion(problem, description, archive)
 
 
 def _restore_motion(
@@ -118,18 +75,3 @@ def _restore_motion(
         ),
         member=member,
     )
-
-
-def _store_slow_motion(slow: SlowMotion, arrays: Arrays) -> Description:
-    arrays |= {"t": slow.t, **slow._arrays}
-    return {"method": "average", "caveats": list(slow.caveats)}
-
-
-def _restore_slow_motion(
-    problem: Problem, description: Description, archive: Archive
-) -> SlowMotion:
-    t, shape = archive.array("t"), problem.shape
-    parts: dict[str, Any] = {"trusted": archive.array("trusted", shape, bool)[()]}
-    for name, own in array_shapes(t.shape).items():
-        parts[name] = archive.array(name, shape + own)[()]
-    return SlowMotion(problem, t, caveats=tuple(map(str, description["caveats"])), **parts)

@@ -6,10 +6,14 @@ import textwrap
 
 import numpy as np
 
+from ..base._arrays import counted
 from ..engine._failures import name_members
 from ..model._problem import Problem
+from ..motion._account import Account
 from ..motion._motion import Motion
 from ._choice import CLOSED_FORMS, NONE, choose, obstacle
+from ._classify import classify_problem
+from ._drift import drift, drift_history
 
 # Printing must stay quick, and the drift is a pass over every state.
 _MOST_STATES_FOR_DRIFT = 500_000
@@ -25,11 +29,11 @@ def summarize(motion: Motion) -> str:
     if not motion.shape and motion.reached.any():
         rows["last"] = _last_state(motion)
     if motion.events:
-        rows["events"] = ", ".join(_count(hits.t.size, "hit") for hits in motion.events)
+        rows["events"] = ", ".join(counted(hits.t.size, "hit") for hits in motion.events)
     states = motion.omega.size // 3
     missing = states - np.count_nonzero(motion.reached)
     if missing:
-        rows["stopped"] = f"{missing} of {_count(states, 'sample')} not reached"
+        rows["stopped"] = f"{missing} of {counted(states, 'sample')} not reached"
     if states > _MOST_STATES_FOR_DRIFT:
         rows["drift"] = "see .drift()"
     elif states > missing:
@@ -106,5 +110,4 @@ def _case(motion: Motion) -> str:
     return ", ".join(f"{name} ({count})" for name, count in zip(names, counts, strict=True))
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
+ACCOUNT = Account(classify_problem, reason_for_method, drift, drift_history, summarize)

@@ -1,5 +1,6 @@
 """Steady motions and their stability, for a body in any axes."""
 
+from ..base._public import publish as _publish
 from ._bundle import Bundle, StationaryMotion, routh_lyapunov
 from ._geometry import Family
 from ._orbit import OrbitEquilibrium, orbit_equilibria
@@ -24,3 +25,4 @@ __all__ = [
     "steady_rotations",
     "sweep",
 ]
+_publish(globals())

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import itertools
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..base._arrays import Array, show
-from ..base._errors import InputError
+from ..base._arrays import Array
 from ..body._symmetry import angle_between, unit
 from ..plot._figures import BLUE, GREEN, GREY, VERMILION, axes_for, legend_above
 from ._geometry import E_Z
 from ._stability import LINEARLY_STABLE, STABLE, UNSTABLE
-from ._sweep import Sweep
 from ._system import System
 from ._table import vector
 
@@ -24,26 +23,8 @@ _STYLES = {
 }
 
 
-def bifurcation(sweep: Sweep, ax: Axes | None = None) -> Axes:
-    """Draw the tilt of every permanent rotation against the rate, styled by its stability.
-
-    The tilt is the angle from the vertical to the body's axis of symmetry if it has one, or else to
-    its centre of mass or its rotor. Mirror images coincide. A circle of rotations is a thick line,
-    and a rate at which every direction is steady is an upright one.
-
-    Parameters
-    ----------
-    sweep : Sweep
-        From `polhode.steady.sweep`.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; by default on a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-    """
-    if not isinstance(sweep, Sweep):
-        raise InputError(f"sweep must be the result of polhode.steady.sweep, but is {show(sweep)}")
+def draw(sweep: Any, ax: Axes | None) -> Axes:
+    """The tilt of each branch of a `Sweep` against the rate."""
     axes = axes_for(ax, (7.0, 4.6))
     reference, name = _reference(sweep._system)
 

@@ -120,9 +120,9 @@ class Sweep:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the bifurcation diagram; see `polhode.plot.bifurcation`."""
-        from ._figure import bifurcation
+        from ._figure import draw
 
-        return bifurcation(self, ax)
+        return draw(self, ax)
 
     def __repr__(self) -> str:
         return f"{self.branches!r}\n\n{self.changes!r}"

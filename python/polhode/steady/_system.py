@@ -14,7 +14,7 @@ from ..base._arrays import Array, norm
 from ..base._errors import InputError
 from ..body._body import Body
 from ..body._symmetry import is_symmetric
-from ..model._single import as_single, checked_loads
+from ..model._problem import as_single, checked_loads
 from ..torques._loads import Loads
 from ..torques._terms import FieldTerm, GravityGradient
 from ..torques._torque import Term

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._native import core
+from .. import _native as core
 from ..base._arrays import Array, IndexArray, Shape, allocate, as_array
 from ..base._errors import InputError, warn
 from ..base._running import Progress, Report, thread_count

@@ -6,14 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from .._native import core
+from .. import _native as core
 from ..base._arrays import Array, BoolArray
+from ..base._public import public
 from ..base._running import Report
 from ..model._problem import Problem
 from ..motion._solution import Solution
 from ._conditions import find_top, obstacle
 
 
+@public
 class LagrangeSolution(Solution):
     """The motion of a symmetric top in a uniform field.
 
@@ -95,12 +97,8 @@ class LagrangeSolution(Solution):
         return constants
 
     def _starts(self) -> tuple[Array, Array, Array]:
-        problem = self._problem
-        top, omega, quaternion = (
-            rows if rows.ndim == 1 else np.broadcast_to(rows, (*problem.shape, rows.shape[-1]))
-            for rows in (self._top.rows(), problem.omega, problem.quaternion)
-        )
-        return top, omega, quaternion
+        problem, spread = self._problem, self._problem.spread
+        return spread(self._top.rows(), 1), spread(problem.omega, 1), spread(problem.quaternion, 1)
 
     def _fill(
         self, elapsed: Array, omega: Array, quaternion: Array, threads: int, report: Report

@@ -9,13 +9,11 @@ from matplotlib.figure import Figure
 
 from ..base import _rotations
 from ..base._arrays import Array
-from ..base._errors import InputError
 from ..body._symmetry import angle_between
-from ..motion._motion import Motion
+from ..model._samples import Samples
 from ..plot._figures import BLUE, COLORS, ORANGE, figure_for, legend_above
 from ..plot._samples import Timeline, one_body, require_one_body
 from ..plot._series import draw_line, label_axes
-from ._slow_motion import SlowMotion
 
 _PANELS = {
     "vertical_momentum": "vertical momentum $G_z$",
@@ -26,33 +24,12 @@ _PANELS = {
 }
 
 
-def slow_motion(
-    slow: SlowMotion, full: Motion | None = None, figure: Figure | None = None
-) -> Figure:
-    """Draw a top's averaged vertical momentum, energy and spin, its nutation and its roots.
-
-    Parameters
-    ----------
-    slow : SlowMotion
-        Of one body, from `polhode.average`.
-    full : Motion, optional
-        The same problem from `polhode.simulate`, at any times, to draw underneath.
-    figure : matplotlib.figure.Figure or SubFigure, optional
-        Where to draw; by default a new figure.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        With five axes, in the order above.
-    """
-    if not isinstance(slow, SlowMotion):
-        raise InputError(
-            f"slow must be a polhode.SlowMotion, as average returns, but is {type(slow).__name__}"
-        )
+def draw(slow: Any, full: Any, figure: Figure | None) -> Figure:
+    """A `SlowMotion` of one body, over its full motion if that is given."""
     timeline = Timeline(slow.t, slow.reached, slow.shape, "slow")
     require_one_body(slow.shape, "this picture", "slow")
     if slow.shape:
-        return slow_motion(slow[(0,) * len(slow.shape)], full, figure)
+        return draw(slow[(0,) * len(slow.shape)], full, figure)
     if full is not None:
         full = one_body(full, "this picture", "full")
 
@@ -77,7 +54,7 @@ def slow_motion(
     return page
 
 
-def _before_averaging(slow: SlowMotion, full: Motion) -> dict[str, Array]:
+def _before_averaging(slow: Any, full: Samples) -> dict[str, Array]:
     """Gz, H, r and θ along the full motion of the same top."""
     return {
         "vertical_momentum": full.momentum_space @ slow.vertical,

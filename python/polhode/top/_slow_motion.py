@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..base._arrays import Array, BoolArray, Shape
+from ..base._public import public
 from ..model._problem import Problem
-from ..model._result import Result
 from ..motion._motion import Motion
+from ..results._archive import Archive, Arrays, Description
+from ..results._storable import Storable
 
 
 def array_shapes(times: Shape) -> dict[str, Shape]:
@@ -30,8 +32,9 @@ def array_shapes(times: Shape) -> dict[str, Shape]:
     }
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
-class SlowMotion(Result):
+class SlowMotion(Storable):
     """The slow evolution of a perturbed Lagrange top, with its nutation averaged out.
 
     Samples are shaped ``ensemble + t.shape``, and ``slow[i]`` picks members of an ensemble.
@@ -93,6 +96,15 @@ class SlowMotion(Result):
         caveats = () if picked["trusted"].all() else self.caveats
         return replace(self, _problem=self._problem.take(members), caveats=caveats, **picked)
 
+    def _columns(self) -> dict[str, Array]:
+        columns = {name: getattr(self, name) for name in ("vertical_momentum", "energy", "spin")}
+        columns["root_1,root_2,root_3"] = self.roots
+        return columns | {"nutation_min,nutation_max": self.nutation_bounds}
+
+    def _store(self, arrays: Arrays) -> Description:
+        arrays |= {"t": self.t, **self._arrays}
+        return {"kind": "slow_motion", "method": "average", "caveats": list(self.caveats)}
+
     def __repr__(self) -> str:
         subject = f"an ensemble of shape {self.shape}" if self.shape else "one body"
         lines = [f"SlowMotion of {subject}, at {self.t.size} time{'s' * (self.t.size != 1)}"]
@@ -124,6 +136,14 @@ class SlowMotion(Result):
         -------
         matplotlib.figure.Figure
         """
-        from ..plot import slow_motion
+        from ._figure import draw
 
-        return slow_motion(self, full, figure)
+        return draw(self, full, figure)
+
+
+def restore_slow_motion(problem: Problem, description: Description, archive: Archive) -> SlowMotion:
+    t, shape = archive.array("t"), problem.shape
+    parts: dict[str, Any] = {"trusted": archive.array("trusted", shape, bool)[()]}
+    for name, own in array_shapes(t.shape).items():
+        parts[name] = archive.array(name, shape + own)[()]
+    return SlowMotion(problem, t, caveats=tuple(map(str, description["caveats"])), **parts)

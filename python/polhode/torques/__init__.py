@@ -1,5 +1,6 @@
 """The torques that can act on a body. Terms add with ``+`` and vary in time by ``.scaled``."""
 
+from ..base._public import publish as _publish
 from ._callbacks import Compiled, Function
 from ._terms import (
     CentralField,
@@ -26,3 +27,4 @@ __all__ = [
     "Torque",
     "UniformField",
 ]
+_publish(globals())

@@ -36,6 +36,11 @@ class Function(Term):
 
     _kind = "function"
 
+    @staticmethod
+    def _stands_for(value: object) -> bool:
+        is_class = isinstance(value, type) and issubclass(value, Torque)
+        return callable(value) and not (is_class or Compiled._stands_for(value))
+
     def __init__(
         self, f: Callable[..., Any], args: Sequence[Any] = (), vectorized: bool = False
     ) -> None:
@@ -74,6 +79,11 @@ class Compiled(Term):
     """
 
     _kind = "compiled"
+
+    @staticmethod
+    def _stands_for(value: object) -> bool:
+        marks = ("restype", "native_name")  # of ctypes and of Numba
+        return isinstance(value, LowLevelCallable) or any(hasattr(value, mark) for mark in marks)
 
     def __init__(self, pointer: Any) -> None:
         # Holding the original keeps its code alive.
@@ -148,30 +158,3 @@ def _pickles(value: object) -> bool:
     except Exception:
         return False
     return True
-
-
-def _is_machine_code(value: object) -> bool:
-    """Whether it is a function from SciPy, ctypes or Numba."""
-    return isinstance(value, LowLevelCallable) or any(
-        hasattr(value, mark) for mark in ("restype", "native_name")
-    )
-
-
-def as_terms(torque: Any) -> tuple[Term, ...]:
-    """The terms of None, a torque, a function, or a list of those."""
-    if torque is None:
-        return ()
-    if isinstance(torque, Torque):
-        return torque._terms
-    if _is_machine_code(torque):
-        return (Compiled(torque),)
-    if isinstance(torque, list | tuple):
-        return tuple(term for part in torque for term in as_terms(part))
-    if isinstance(torque, type) and issubclass(torque, Torque):
-        raise InputError(f"torque is the class {torque.__name__}; call it: {torque.__name__}(...)")
-    if callable(torque):
-        return (Function(torque),)
-    raise InputError(
-        "torque must be a term from polhode.torques, a function of (t, omega, quaternion) or a "
-        f"list of those, but holds {show(torque)}. For three fixed components, use Constant."
-    )

@@ -9,8 +9,12 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from ..base._arrays import Array, BoolArray, MemberMap, Shape, ensemble_shape, show
+from ..base._errors import InputError
 from ..body._body import Body
 from ._profiles import Profile, as_profile
+
+# Every kind of term, by its name in scenarios and saved files.
+KINDS: dict[str, type[Term]] = {}
 
 
 class Torque:
@@ -44,17 +48,11 @@ class Torque:
         return Torque([term.scaled(checked) for term in self._terms])
 
     def __add__(self, other: Any) -> Torque:
-        return self._join(self, other)
+        return Torque(as_terms([self, other]))
 
     def __radd__(self, other: Any) -> Torque:
         # The built-in sum starts from 0.
-        return self if isinstance(other, int) and other == 0 else self._join(other, self)
-
-    @staticmethod
-    def _join(*parts: Any) -> Torque:
-        from ._callbacks import as_terms
-
-        return Torque(as_terms(parts))
+        return self if isinstance(other, int) and other == 0 else Torque(as_terms([other, self]))
 
     def __repr__(self) -> str:
         return " + ".join(map(repr, self._terms)) or "no torque"
@@ -63,11 +61,19 @@ class Torque:
 class Term(Torque):
     """One kind of torque, with parameters that broadcast and any number of profiles."""
 
-    # The name in scenarios and saved files.
     _kind: ClassVar[str]
     # The attributes that hold its parameters, each with the number of trailing axes it owns.
     _ranks: ClassVar[dict[str, int]] = {}
     _profiles: tuple[Profile, ...] = ()
+
+    def __init_subclass__(cls) -> None:
+        if "_kind" in vars(cls):
+            KINDS[cls._kind] = cls
+
+    @staticmethod
+    def _stands_for(value: object) -> bool:
+        """Whether a bare `value`, given as a torque, means this kind of term."""
+        return False
 
     def __init__(self, **parameters: Array) -> None:
         vars(self).update(parameters)
@@ -131,3 +137,22 @@ class Term(Torque):
     def __repr__(self) -> str:
         scalings = "".join(f".scaled({profile!r})" for profile in self._profiles)
         return f"{type(self).__name__}({', '.join(self._arguments())}){scalings}"
+
+
+def as_terms(torque: Any) -> tuple[Term, ...]:
+    """The terms of None, a torque, a function, or a list of those."""
+    if torque is None:
+        return ()
+    if isinstance(torque, Torque):
+        return torque._terms
+    for kind in KINDS.values():
+        if kind._stands_for(torque):
+            return (kind(torque),)  # type: ignore[call-arg]
+    if isinstance(torque, list | tuple):
+        return tuple(term for part in torque for term in as_terms(part))
+    if isinstance(torque, type) and issubclass(torque, Torque):
+        raise InputError(f"torque is the class {torque.__name__}; call it: {torque.__name__}(...)")
+    raise InputError(
+        "torque must be a term from polhode.torques, a function of (t, omega, quaternion) or a "
+        f"list of those, but holds {show(torque)}. For three fixed components, use Constant."
+    )
