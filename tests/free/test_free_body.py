@@ -182,6 +182,7 @@ def test_the_quaternion_starts_at_the_start_and_never_jumps(simd_level):
         assert np.linalg.norm(np.diff(motion.quaternion, axis=0), axis=-1).max() < 0.03
 
 
+@pytest.mark.filterwarnings("ignore:.*the phase has lost its digits")
 def test_the_integrals_hold_at_any_time(simd_level):
     t = np.array([1, -1e6, 1e12, 1e18, -1e308])
     for moments, omega in LIMITS.values():
@@ -191,6 +192,7 @@ def test_the_integrals_hold_at_any_time(simd_level):
         assert_close(np.linalg.norm(motion.quaternion, axis=-1), 1, 2e-15)
 
 
+@pytest.mark.filterwarnings("ignore:.*the phase has lost its digits")
 def test_no_valid_input_gives_nan(simd_level):
     sizes = [0, 5e-324, -1e-295, 1e-285, 1e-160, -1e-16, 1, -1e150, 1e300]
     omega = np.array(list(itertools.product(sizes, repeat=3)))

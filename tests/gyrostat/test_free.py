@@ -137,6 +137,7 @@ def test_quaternion_is_continuous_from_the_start(simd_level):
     assert np.abs(np.diff(motion.quaternion, axis=0)).max() < 1e-3
 
 
+@pytest.mark.filterwarnings("ignore:.*the phase has lost its digits")
 def test_late_times_keep_the_integrals(simd_level):
     motion = ph.solve(BODY, OMEGA)([0, 1e12, -1e18, 1e200])
     assert_close(motion.energy, motion.energy[0], 1e-14)

@@ -29,6 +29,7 @@ def test_an_angle_that_overflows_is_an_error(name, t, simd_level):
 
 
 @pytest.mark.parametrize("name", FAST)
+@pytest.mark.filterwarnings("ignore:.*the phase has lost its digits")
 def test_an_angle_of_any_size_keeps_the_integrals(name, simd_level):
     motion = ph.solve(**FAST[name])([0, 1e150])
     assert_close(np.linalg.norm(motion.quaternion, axis=-1), 1, 1e-14)

@@ -123,6 +123,7 @@ def test_exact_agrees_with_gauss_near_every_limit(start, turns):
 
 
 @given(tops_near_a_limit())
+@pytest.mark.filterwarnings("ignore:.*the phase has lost its digits")
 def test_the_integrals_hold_at_any_time(start):
     axial, weight, omega, attitude = start
     solution = ph.solve(top([1, 1, axial], weight), omega, attitude=attitude, torque=GRAVITY)

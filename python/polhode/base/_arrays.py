@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import numbers
-import os
 import reprlib
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -13,6 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import InputError
+from ._foreign import by_labels, refuse_hidden, require_few_axes
+from ._machine import usable_memory
 
 # Always of doubles, which the types of NumPy's arithmetic lose track of.
 Array = NDArray[Any]
@@ -57,26 +58,33 @@ def _holds_real_numbers(array: NDArray[Any]) -> bool:
     return array.dtype.kind in "fiu"
 
 
-def as_floats(name: str, value: Any, *, copy: bool = False) -> Array:
-    """`value` as a C-ordered array of doubles, of any shape, finite or not."""
+def as_floats(name: str, value: Any, *, copy: bool = False, components: Shape = ()) -> Array:
+    """`value` as a C-ordered array of doubles, of any shape, finite or not.
+
+    If it ends in the shape of `components`, and they have labels, they are put in order.
+    """
     if type(value) is np.ndarray and value.dtype.kind == "f":
+        require_few_axes(name, value.ndim)
         return value.astype(float, order="C", copy=copy)
-    if hasattr(value, "unit") or hasattr(value, "units"):
-        raise InputError(f"{name} carries units; give plain numbers in one consistent set of units")
-    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
-        raise InputError(f"{name} has masked entries; fill them or leave them out")
+    refuse_hidden(name, value)
+    floats = None
     try:
         array = np.asarray(value)
         if _holds_real_numbers(array):
-            return array.astype(float, order="C", copy=copy)
-    except (ValueError, TypeError, OverflowError):
+            floats = array.astype(float, order="C", copy=copy)
+    except (ValueError, TypeError, OverflowError, RuntimeError):
         pass
-    raise InputError(f"{name} must be real numbers in a regular array, but is {show(value)}")
+    if floats is None:
+        raise InputError(f"{name} must be real numbers in a regular array, but is {show(value)}")
+    require_few_axes(name, floats.ndim)
+    if components in ((3,), (4,), (3, 3)) and floats.shape[-len(components) :] == components:
+        return by_labels(name, value, floats, len(components))
+    return floats
 
 
 def as_array(name: str, value: Any, trailing: Shape = (), *, single: bool = False) -> Array:
     """A read-only, finite copy of `value`, shaped `(..., *trailing)`, or just that if `single`."""
-    array = as_floats(name, value, copy=True)
+    array = as_floats(name, value, copy=True, components=trailing)
     leading = array.ndim - len(trailing)
     if leading < 0 or array.shape[leading:] != trailing or (single and leading):
         wanted = f"have shape {trailing}" if trailing else "be one number"
@@ -135,23 +143,12 @@ def ensemble_shape(shapes: Mapping[str, Shape]) -> Shape:
         raise InputError(f"the ensemble shapes do not broadcast together: {listed}") from None
 
 
-def _memory_limit() -> int:
-    limit = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    # A container may have less than the machine.
-    for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        try:
-            with open(path, encoding="ascii") as file:
-                limit = min(limit, int(file.read()))
-        except (OSError, ValueError):
-            continue
-    return limit
-
-
 def allocate(*shapes: Shape) -> list[Array]:
     """Empty output arrays, or an error at once if they would not fit in memory together."""
+    require_few_axes("the output", len(shapes[0]))
     size = 8 * sum(math.prod(shape) for shape in shapes)
     try:
-        if size < 2**27 or size <= _memory_limit():
+        if size < 2**27 or size <= usable_memory():
             return [np.empty(shape) for shape in shapes]
     except MemoryError:
         pass

@@ -57,19 +57,19 @@ def as_tensor(value: Any) -> Array:
     """Symmetric tensors from 3 moments or from `(..., 3, 3)`."""
     array = as_floats("inertia", value)
     if array.shape == (3,):
-        return diagonal_tensor(as_array("inertia", array, (3,)))
+        return diagonal_tensor(as_array("inertia", value, (3,)))
     if array.shape[-2:] != (3, 3):
         raise InputError(
             f"inertia must be 3 moments or tensors of shape (..., 3, 3), but has shape "
             f"{array.shape}. An ensemble is a list of tensors; in Python, Body.from_moments takes "
             "a list of principal moments."
         )
-    tensor = as_array("inertia", array, (3, 3))
+    tensor = as_array("inertia", value, (3, 3))
     transposed = tensor.swapaxes(-1, -2)
     if all_true(tensor == transposed):
         return tensor
     size = np.abs(tensor).max(axis=(-2, -1), keepdims=True)
-    lopsided = np.abs(tensor - transposed) > _SYMMETRY_TOLERANCE * size
+    lopsided = np.abs(tensor - transposed) > _symmetry_tolerance(value) * size
     if lopsided.any():
         index = first_where(lopsided)
         mirror = (*index[:-2], index[-1], index[-2])
@@ -78,6 +78,14 @@ def as_tensor(value: Any) -> Array:
             f"and {subscript('inertia', mirror)} is {tensor[mirror]}"
         )
     return (tensor + transposed) / 2
+
+
+def _symmetry_tolerance(value: Any) -> float:
+    """What a turn of axes can leave, in the coarsest type of number that `value` holds."""
+    if isinstance(value, list | tuple):
+        return max(map(_symmetry_tolerance, value))
+    kind = np.asarray(value).dtype
+    return max(_SYMMETRY_TOLERANCE, 8 * float(np.finfo(kind).eps) if kind.kind == "f" else 0)
 
 
 def principal_frame(tensor: Array, name: str = "inertia") -> PrincipalFrame:

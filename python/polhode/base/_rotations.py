@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ._arrays import Array, all_true, as_array, as_floats, first_where, norm, subscript
-from ._errors import InputError, PolhodeError
+from ._errors import InputError, PolhodeError, warn
 
 IDENTITY = np.array([0.0, 0.0, 0.0, 1.0])
 IDENTITY.flags.writeable = False
@@ -96,19 +96,28 @@ def as_quaternion(attitude: Any, name: str = "attitude") -> Array:
     """Unit quaternions from None, `Rotation`s, quaternions or rotation matrices."""
     if attitude is None:
         return IDENTITY
-    if isinstance(attitude, Rotation):
+    may_be_pose = not isinstance(attitude, Rotation)
+    if not may_be_pose:
         attitude = attitude.as_quat()
-    elif isinstance(attitude, list | tuple):
+    elif isinstance(attitude, list | tuple) and any(isinstance(a, Rotation) for a in attitude):
+        may_be_pose = False
         attitude = [each.as_quat() if isinstance(each, Rotation) else each for each in attitude]
-    array = as_floats(name, attitude)
+    array = as_floats(name, attitude, components=(4,))
     if array.shape[-2:] == (3, 3):
-        array = from_matrix(_nearest_rotation(name, as_array(name, array, (3, 3))))
+        may_be_pose = False
+        array = from_matrix(_nearest_rotation(name, as_array(name, attitude, (3, 3))))
     elif array.shape[-1:] != (4,):
         raise InputError(
             f"{name} must be a Rotation, a quaternion (x, y, z, w) or a 3×3 rotation matrix, but "
             f"has shape {array.shape}. For Euler angles, use Rotation.from_euler('ZXZ', angles)."
         )
     array = as_array(name, array, (4,))
+    if may_be_pose and array.shape[-2:] in ((3, 4), (4, 4)) and _are_poses(array):
+        warn(
+            f"{name} looks like a {array.shape[-2]}×4 pose, but each row is read as the quaternion "
+            "of one member of an ensemble. For a pose, give its rotation, pose[..., :3, :3]; for "
+            "quaternions, Rotation.from_quat(rows)."
+        )
     length = norm(array)
     if not all_true(length > 0):
         raise InputError(
@@ -119,6 +128,17 @@ def as_quaternion(attitude: Any, name: str = "attitude") -> Array:
     array /= length[..., None]
     array.flags.writeable = False
     return array
+
+
+def _are_poses(array: Array) -> bool:
+    """Whether each matrix is a rotation with a translation beside it, or below it."""
+    block = array[..., :3, :3]
+    with np.errstate(all="ignore"):
+        defect = np.abs(block @ block.swapaxes(-1, -2) - np.eye(3))
+    if not (array.size and all_true(defect <= 10 * _MATRIX_TOLERANCE)):
+        return False
+    borders = (array[..., -1, :], array[..., -1])
+    return array.shape[-2] == 3 or any(np.allclose(border, IDENTITY) for border in borders)
 
 
 def _nearest_rotation(name: str, matrix: Array) -> Array:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import numbers
-import os
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -13,6 +12,7 @@ from typing import Any, Self
 
 from ._arrays import show
 from ._errors import InputError, warn
+from ._machine import usable_cores
 
 # Takes the fraction of some piece of work that is done. The core calls it every 50 ms.
 Report = Callable[[float], None]
@@ -22,11 +22,9 @@ _held: ContextVar[list[str] | None] = ContextVar("held_warnings", default=None)
 
 
 def thread_count(threads: Any) -> int:
-    """The number of threads to use; None means every core that this process may run on."""
+    """The number of threads to use; None means every core that this process may use."""
     if threads is None:
-        if hasattr(os, "sched_getaffinity"):
-            return len(os.sched_getaffinity(0))
-        return os.cpu_count() or 1
+        return usable_cores()
     if isinstance(threads, bool) or not isinstance(threads, numbers.Integral) or int(threads) < 1:
         raise InputError(f"threads must be a whole number from 1, or None, but is {show(threads)}")
     return min(int(threads), 4096)

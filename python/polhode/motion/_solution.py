@@ -6,6 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base._arrays import Array, BoolArray, allocate, as_array
@@ -13,6 +14,7 @@ from ..base._errors import InputError
 from ..base._public import public
 from ..base._running import Report, thread_count, unreported
 from ..model._problem import Problem
+from ..model._times import warn_if_phase_lost
 from ._motion import Motion
 
 
@@ -98,4 +100,5 @@ class Solution(ABC):
                 thread_count(threads),
                 unreported,
             )
+            warn_if_phase_lost(problem, times, omega.reshape(flat), np.True_)
         return Motion(problem, times, omega, quaternion, exact=True)

@@ -151,7 +151,7 @@ def simulate_points(
 
 def _survey(points: Any, masses: Any, threads: int) -> tuple[Array, Array, Array]:
     """Checked points and masses, with S = Σ m r rᵀ. Good input is read once and not copied."""
-    points = as_floats("points", points)
+    points = as_floats("points", points, components=(3,))
     masses = as_floats("masses", 1.0 if masses is None else masses)
     if points.shape[1:] == (3,) and points.size and masses.shape in ((), points.shape[:1]):
         second_moments, least_mass = core.survey_points(points, masses, threads)

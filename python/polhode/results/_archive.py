@@ -6,7 +6,7 @@ import contextlib
 import json
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 from .._version import __version__
 from ..base._arrays import Shape
 from ..base._errors import InputError
-from ..base._text import opened
+from ..base._npy import read_whole_array
+from ..base._text import MIB, opened
 
 # Raised only when an older release would misread the file. Every earlier format stays readable.
 FORMAT = 1
@@ -43,17 +44,19 @@ def write_archive(path: Path, description: Description, arrays: Arrays) -> None:
 class Archive:
     """The arrays of an open file, checked as they are taken."""
 
-    def __init__(self, entries: Mapping[str, NDArray[Any]]) -> None:
-        self._entries = entries
+    def __init__(self, members: zipfile.ZipFile) -> None:
+        self._members = members
+        self._names = {name.removesuffix(".npy"): name for name in members.namelist()}
 
     def __contains__(self, name: str) -> bool:
-        return name in self._entries
+        return name in self._names
 
     def array(self, name: str, shape: Shape | None = None, dtype: Any = float) -> NDArray[Any]:
         """One array, in this machine's byte order."""
         if name not in self:
             raise InputError(f"the array {name} is missing")
-        array = self._entries[name]
+        with self._members.open(self._names[name]) as stream:
+            array = read_whole_array(stream)
         if array.dtype.kind != np.dtype(dtype).kind:
             raise InputError(f"the array {name} has the type {array.dtype}")
         if shape is not None and array.shape != shape:
@@ -69,12 +72,10 @@ def read_archive(path: Path) -> Iterator[tuple[Description, Archive]]:
             raise InputError(f"{path} is not an NPZ file; load reads only results saved as .npz")
         file.seek(0)
         with _as_damage(path):
-            with zipfile.ZipFile(file) as members:
-                for name in members.namelist():  # or a damaged name would hide an optional array
-                    members.open(name).close()
-            entries = np.lib.npyio.NpzFile(file, allow_pickle=False)
-        with entries:
-            archive = Archive(entries)
+            members = zipfile.ZipFile(file)
+            _verify(members)
+        with members:
+            archive = Archive(members)
             if "polhode_format" not in archive:
                 raise InputError(f"{path} was not saved by polhode; open it with numpy.load")
             with _as_damage(path):
@@ -86,6 +87,19 @@ def read_archive(path: Path) -> Iterator[tuple[Description, Archive]]:
                 )
             with _as_damage(path):
                 yield json.loads(archive.array("description", (), str).item()), archive
+
+
+def _verify(members: zipfile.ZipFile) -> None:
+    """Check every name and checksum, before anything trusts a byte."""
+    for entry in members.infolist():
+        # A damaged length in the directory would swallow the entries after it, unnoticed.
+        if b"PK\x01\x02" in entry.comment + entry.extra:
+            raise InputError("its list of arrays is broken")
+        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise InputError(f"{entry.filename} is not compressed as NumPy would")
+        with members.open(entry) as stream:
+            while stream.read(MIB):  # zipfile compares the checksum only at the end
+                pass
 
 
 @contextlib.contextmanager

@@ -17,6 +17,7 @@ from ..base._paths import PathLike, as_path, located
 from ..base._rotations import as_quaternion
 from ..body._body import Body
 from ..model._problem import Problem
+from ..model._times import UNSTATED_T0
 from ..torques._torque import Torque
 from ._sections import (
     LOOSE_KEYS,
@@ -168,7 +169,8 @@ def _body(section: Section, folder: Folder) -> Body:
 def _start(section: Section) -> tuple[Array, Array | None, float]:
     key = exactly_one(section, *_OMEGAS)
     omega = as_array(key, section[key], (3,)) * _OMEGAS[key]
-    return omega, _attitude(section), as_number("t0", section.get("t0", 0.0))
+    t0 = as_number("t0", section["t0"]) if "t0" in section else UNSTATED_T0
+    return omega, _attitude(section), t0
 
 
 def _attitude(section: Section) -> Array | None:

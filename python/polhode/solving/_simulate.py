@@ -16,6 +16,7 @@ from ..engine._ensemble import Part, in_parts, run_ensemble
 from ..engine._events import Hit, as_events
 from ..engine._failures import simulation_error
 from ..model._problem import Problem
+from ..model._times import UNSTATED_T0, warn_if_clock_readings, warn_if_phase_lost
 from ..motion._motion import Motion
 from ..torques._profiles import name_of
 from ._choice import NONE, choose
@@ -32,7 +33,7 @@ def simulate(
     *,
     attitude: Any = None,
     torque: Any = None,
-    t0: float = 0.0,
+    t0: float = UNSTATED_T0,
     method: str = "auto",
     tol: float = _FULL_ACCURACY,
     events: Any = (),
@@ -89,6 +90,7 @@ def simulate(
     problem = Problem.build(body, omega, attitude, torque, t0)
     times = as_array("t", t)
     problem.require_defined(times)
+    warn_if_clock_readings(times, t0)
     job = Job(
         times.ravel(),
         as_choice("method", method, ("auto", "exact", "gauss")),
@@ -107,6 +109,7 @@ def simulate(
 
     findings = _gather(problem, parts)
     exact = (findings.choice != NONE).reshape(problem.shape)
+    warn_if_phase_lost(problem, times, flat[0], exact)
     reason = "it was asked for" if method == "gauss" else None
     hits = [[hit for hit in findings.hits if hit.event == i] for i in range(len(job.events))]
     found = tuple(_event_motion(problem, own, exact, reason) for own in hits)

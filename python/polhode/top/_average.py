@@ -18,6 +18,7 @@ from ..engine._core_problem import CoreProblem, calls_python
 from ..engine._ensemble import Part, in_parts, run_ensemble
 from ..engine._failures import integration_error, name_members
 from ..model._problem import Problem
+from ..model._times import UNSTATED_T0, warn_if_clock_readings
 from ..torques._terms import Potential
 from ._conditions import find_top, obstacle
 from ._perturbation import restoring_field, split_torque
@@ -32,7 +33,7 @@ def average(
     *,
     attitude: Any = None,
     torque: Any = None,
-    t0: float = 0.0,
+    t0: float = UNSTATED_T0,
     threads: int | None = None,
     executor: Any = None,
     progress: bool | None = None,
@@ -69,6 +70,7 @@ def average(
     problem = Problem.build(body, omega, attitude, torque, t0)
     times = as_array("t", t)
     problem.require_defined(times)
+    warn_if_clock_readings(times, t0)
     job = _Job(
         times.ravel(), 1 if threads is None and executor is not None else thread_count(threads)
     )

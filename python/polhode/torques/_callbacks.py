@@ -12,6 +12,7 @@ from scipy import LowLevelCallable
 
 from ..base._arrays import MemberMap, Shape, ensemble_shape, show
 from ..base._errors import InputError
+from ..base._foreign import refuse_hidden
 from ._profiles import StoredFunction, TimeFunction, name_of, require_arguments
 from ._torque import Term, Torque
 
@@ -118,7 +119,10 @@ def _as_argument(value: Any) -> Any:
         array = np.array(value)
     except ValueError:
         return value
-    return array if spreads(array) else value
+    if not spreads(array):
+        return value
+    refuse_hidden("an array in args", value)
+    return array
 
 
 def _address_of(pointer: Any) -> int:

@@ -13,6 +13,9 @@ import numpy as np
 from ..base._arrays import Array, as_array, as_floats, as_number, show
 from ..base._errors import InputError
 
+# Stands for an infinite breakpoint, so that differences of edges stay finite.
+_FOR_EVER = 1e300
+
 
 class Piecewise(NamedTuple):
     """Polynomial pieces, which the core evaluates itself. A plain polynomial is one piece."""
@@ -162,9 +165,15 @@ def as_profile(profile: Any) -> Profile:
 
 
 def _from_ppoly(spline: Any) -> Piecewise:
-    edges = as_array("the profile's breakpoints", spline.x)
+    edges = as_floats("the profile's breakpoints", spline.x)
     coefficients = as_array("the profile's coefficients", spline.c).T[:, ::-1]
-    origins = edges[:-1]
+    if np.isinf(edges).any() and spline.extrapolate == "periodic":
+        raise InputError("the profile is periodic, so its breakpoints must be finite")
+    endless = np.isinf(edges[:-1])
+    if coefficients[endless, 1:].any():
+        raise InputError("a piece of the profile that starts at infinity must be constant")
+    origins = np.where(endless, 0.0, edges[:-1])
+    edges = as_array("the profile's breakpoints", np.clip(edges, -_FOR_EVER, _FOR_EVER))
     if edges[0] > edges[-1]:
         edges, origins, coefficients = edges[::-1], origins[::-1], coefficients[::-1]
     if edges[0] == edges[-1]:
