@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <compare>
 
 #include "polhode/base/elementary.hpp"
 
@@ -31,6 +32,25 @@ class DoubleDouble {
     return {high, low - (high - product)};
   }
 
+  friend DoubleDouble operator/(DoubleDouble x, DoubleDouble y) {
+    const double quotient = x.high_ / y.high_;
+    if (!std::isfinite(quotient)) return quotient;
+    const auto [product, rest] = exact_product(quotient, y.high_);
+    return corrected(quotient, ((x.high_ - product) - rest + x.low_ - quotient * y.low_) / y.high_);
+  }
+
+  friend DoubleDouble sqrt(DoubleDouble x) {
+    const double root = std::sqrt(x.high_);
+    if (root == 0) return root;
+    const auto [square, rest] = exact_product(root, root);
+    return corrected(root, ((x.high_ - square) - rest + x.low_) / (2 * root));
+  }
+
+  friend DoubleDouble abs(DoubleDouble x) { return x.high_ < 0 ? -x : x; }
+
+  friend bool operator==(const DoubleDouble&, const DoubleDouble&) = default;
+  friend std::partial_ordering operator<=>(const DoubleDouble&, const DoubleDouble&) = default;
+
   // x 2^power.
   friend DoubleDouble ldexp(DoubleDouble x, int power) {
     return {std::ldexp(x.high_, power), std::ldexp(x.low_, power)};
@@ -41,6 +61,11 @@ class DoubleDouble {
 
  private:
   DoubleDouble(double high, double low) : high_(high), low_(low) {}
+
+  static DoubleDouble corrected(double value, double small) {
+    const double high = value + small;
+    return {high, small - (high - value)};
+  }
 
   double high_, low_;
 };

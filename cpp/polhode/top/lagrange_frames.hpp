@@ -36,7 +36,7 @@ class TopFrames {
     for (int i = 0; i < 3; ++i) {
       Vector3<double> unit{};
       unit[i] = 1;
-      std::ranges::copy(to_body(body_, unit), to_user_ + 3 * i);
+      std::copy_n(to_body(body_, unit).begin(), 3, to_user_ + 3 * i);
     }
   }
 

@@ -9,7 +9,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "polhode/top/lagrange_api.hpp"
 
@@ -19,14 +18,14 @@ namespace polhode {
 // it from an upper bound, without overshooting.
 template <class Real>
 Real largest_root(Real k3, Real k2, Real k1, Real k0) {
+  using std::cbrt, std::sqrt;
   const Real zero = 0;
-  Real x = std::numeric_limits<Real>::infinity();
-  if (k3 > 0) {
-    x = std::max(zero, -k2 / k3) + std::sqrt(std::max(zero, -k1 / k3)) + std::cbrt(k0 / k3);
-  }
+  Real x = 0;
+  if (k3 > 0) x = std::max(zero, -k2 / k3) + sqrt(std::max(zero, -k1 / k3)) + cbrt(k0 / k3);
   if (k2 > 0) {
-    const Real root = std::sqrt(k1 * k1 + 4 * k2 * k0);
-    x = std::min(x, k1 > 0 ? 2 * k0 / (k1 + root) : (root - k1) / (2 * k2));
+    const Real root = sqrt(k1 * k1 + 4 * k2 * k0);
+    const Real bound = k1 > 0 ? 2 * k0 / (k1 + root) : (root - k1) / (2 * k2);
+    x = k3 > 0 ? std::min(x, bound) : bound;
   } else if (k3 == 0) {
     return 0;
   }
@@ -42,7 +41,7 @@ Real largest_root(Real k3, Real k2, Real k1, Real k0) {
 // a / b, where a = 0 wins over b = 0.
 template <class Real>
 Real ratio(Real a, Real b) {
-  return a == 0 ? 0 : a / b;
+  return a == 0 ? Real(0) : a / b;
 }
 
 // The angle theta at the distances x and y from the poles.

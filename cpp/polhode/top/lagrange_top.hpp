@@ -36,7 +36,8 @@ struct TurnRate {
   double high = 0, low = 0;
 
   TurnRate() = default;
-  explicit TurnRate(long double rate) : high(rate), low(rate - high) {}
+  template <class Wide>
+  explicit TurnRate(Wide rate) : high(double(rate)), low(double(rate - high)) {}
 
   // The turns made in a time t, less a whole number.
   template <class Real>
@@ -109,6 +110,10 @@ class LagrangeTop {
   }
 
  private:
+  // `Wide` has more digits than a double. `Plain` needs only the same range as `Wide`.
+  template <class Wide, class Plain>
+  void fit(const TopState<double>& start, Wide n, Wide beta);
+
   // J for |s| <= K. On the separatrix it is elementary, and its term s / k is left to the drift.
   template <class Real>
   Real third_integral(double k, const JacobiValues<Real>& values, Real square) const {
