@@ -18,11 +18,11 @@ void states(const Input& moments, const Input& frame, const Input& first_omega,
             int threads, py::object progress) {
   const FreeBodies bodies =
       free_bodies(omega.shape(0), moments, frame, first_omega, first_quaternion);
-  const std::size_t times = elapsed.size(), samples = bodies.members * times;
+  const std::size_t times = omega.shape(1), samples = bodies.members * times;
   require(std::size_t(omega.size()) == 3 * samples && std::size_t(quaternion.size()) == 4 * samples,
           "the outputs do not fit the members and the times");
   double *omega_out = omega.mutable_data(), *quaternion_out = quaternion.mutable_data();
-  const double* at = elapsed.data();
+  const FreeBodies::Parameter at{elapsed.data(), member_stride(elapsed, bodies.members, times)};
   Supervisor(threads, std::move(progress)).run([&](const Control& control) {
     kernels().free_body.states(bodies, at, times, omega_out, quaternion_out, control);
   });

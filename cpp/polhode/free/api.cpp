@@ -46,8 +46,8 @@ void for_each_vec_of_members(const FreeBodies& bodies, std::size_t times, const 
   });
 }
 
-void states(const FreeBodies& bodies, const double* elapsed, std::size_t times, double* omega,
-            double* quaternion, const Control& control) {
+void states(const FreeBodies& bodies, FreeBodies::Parameter elapsed, std::size_t times,
+            double* omega, double* quaternion, const Control& control) {
   // The lanes go to samples that lie `step` apart.
   const auto write = [=](const free_body::State& state, std::size_t sample, std::size_t step,
                          int count) POLHODE_INLINE_LAMBDA {
@@ -57,7 +57,8 @@ void states(const FreeBodies& bodies, const double* elapsed, std::size_t times, 
   if (times < kManyTimes) {
     const auto work = [&](const FreeBody& motions, std::size_t first, int count) {
       for (std::size_t i = 0; i < times; ++i) {
-        write(motions(splat(elapsed[i])), first * times + i, times, count);
+        const double* at = elapsed.values + first * elapsed.stride + i;
+        write(motions(gather(at, elapsed.stride, count)), first * times + i, times, count);
       }
     };
     return for_each_vec_of_members(bodies, times, control, work);
@@ -65,10 +66,11 @@ void states(const FreeBodies& bodies, const double* elapsed, std::size_t times, 
   for_each_block(control, bodies.members * times, kBlock, [&](std::size_t begin, std::size_t end) {
     for (std::size_t member = begin / times; member * times < end; ++member) {
       const FreeBody motion = set_up(bodies, member, 1);
+      const double* at = elapsed.values + member * elapsed.stride;
       const std::size_t offset = member * times, last = std::min(end, offset + times);
       for (std::size_t sample = std::max(begin, offset); sample < last; sample += kLanes) {
         const int count = lanes_between(sample, last);
-        write(motion(gather(elapsed + (sample - offset), 1, count)), sample, 1, count);
+        write(motion(gather(at + (sample - offset), 1, count)), sample, 1, count);
       }
     }
   });

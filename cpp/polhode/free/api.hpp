@@ -28,8 +28,9 @@ struct FreeBodyConstants {
 };
 
 struct FreeBodyKernels {
-  // `omega` is (members, times, 3) and `quaternion` (members, times, 4).
-  void (*states)(const FreeBodies&, const double* elapsed, std::size_t times, double* omega,
+  // Each member has `times` values of `elapsed`. `omega` is (members, times, 3) and `quaternion`
+  // (members, times, 4).
+  void (*states)(const FreeBodies&, FreeBodies::Parameter elapsed, std::size_t times, double* omega,
                  double* quaternion, const Control&);
   void (*constants)(const FreeBodies&, FreeBodyConstants*, const Control&);
 };

@@ -74,7 +74,7 @@ void constants(const GyrostatStarts& starts, double* out, const Control& control
       const double turn = Attitude(polhode, member.omega, member.quaternion).turn_per_period();
       values = {polhode.period(), std::remainder(turn, 2 * std::numbers::pi), member.constants.m1};
     }
-    std::ranges::copy(values, out + 3 * index);
+    std::copy(values.begin(), values.end(), out + 3 * index);
   });
 }
 
@@ -84,10 +84,11 @@ void write_permanent(const Member& member, const double* times, std::size_t coun
   const double rate = std::hypot(w[0], w[1], w[2]), divisor = rate > 0 ? rate : 1;
   const Vector3<double> axis{w[0] / divisor, w[1] / divisor, w[2] / divisor};
   for (std::size_t i = 0; i < count; ++i) {
-    std::ranges::copy(w, omega + 3 * i);
+    std::copy(w.begin(), w.end(), omega + 3 * i);
     if (!quaternion) continue;
     const Quaternion<double> turn = gyrostat::turn_about(axis, rate * times[i]);
-    std::ranges::copy(multiply(member.quaternion, turn), quaternion + 4 * i);
+    const Quaternion<double> attitude = multiply(member.quaternion, turn);
+    std::copy(attitude.begin(), attitude.end(), quaternion + 4 * i);
   }
 }
 

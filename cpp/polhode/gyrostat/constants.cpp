@@ -202,8 +202,9 @@ std::optional<GyrostatConstants> try_constants(const Start<Number>& start) {
   if (logb(g_squared) < -2 * Number::kBits || logb(determinant) < -kSpareBits) return {};
 
   // The longest column of the inverse tensor lies near the axis of least moment.
-  const int thin =
-      *std::ranges::max_element(kAxes, {}, [&](int i) { return logb(adjugate[i][i]); });
+  const int thin = *std::max_element(std::begin(kAxes), std::end(kAxes), [&](int i, int j) {
+    return logb(adjugate[i][i]) < logb(adjugate[j][j]);
+  });
   const int thin_power = logb(adjugate[thin][thin]);
   const Number inverse_g = inverse_sqrt(g_squared);
   const auto u =

@@ -174,7 +174,7 @@ PointSurvey survey(const PointMasses& body, const Control& control) {
   for_blocks(body.count, control.threads, sum_block);
   PointSurvey result;
   Matrix3d::Map(result.second_moments) = pairwise_sum(sums.data(), sums.size());
-  result.least_mass = std::ranges::min(least_masses);
+  result.least_mass = *std::min_element(least_masses.begin(), least_masses.end());
   return result;
 }
 
