@@ -37,6 +37,7 @@ def results():
     yield from (each.family for each in ph.steady_rotations(top, rate=1) if each.family)
     yield ph.steady_rotations(free, rate=1)[0]
     yield steady.regular_precessions(top, tilt=0.5, spin=4, torque=gravity)[0]
+    yield steady.equilibria(top, gravity)[0]
     yield steady.orbit_equilibria(free, orbit)[0]
     yield from (gravity, orthogonal, orbit, torques.UniformField(spin, spin), torques.Damping(1))
     yield from (torques.CentralField(1), torques.Potential([0, 1]), torques.Constant(spin))

@@ -11,6 +11,7 @@ from support import assert_close
 BODY = "[body]\ninertia = [2, 2, 1]\nmass = 1\ncenter_of_mass = [0, 0, 0.5]\n"
 GRAVITY = '[[torque]]\nkind = "gravity"\ng = 1\n'
 ORBIT = '[body]\ninertia = [1.05, 1.5, 1]\n[[torque]]\nkind = "gravity_gradient"\nmean_motion = 1\n'
+FIELD = '[[torque]]\nkind = "uniform_field"\nfield = [1, 0, 0]\nmoment = [0.2, 0, 0]\n'
 TOP = ph.Body([2, 2, 1], mass=1, center_of_mass=[0, 0, 0.5])
 
 
@@ -59,6 +60,13 @@ def test_the_start_stands_in_for_the_steady_table(run, text, key, value):
     assert json.loads(run(BODY + text, "--json")[1])[key] == value
 
 
+def test_several_fields(run):
+    assert "Attitudes of rest" in run(BODY + GRAVITY + FIELD)[1]
+    found = json.loads(run(BODY + GRAVITY + FIELD, "--json")[1])["equilibria"]
+    assert_close([row["potential"] for row in found], [-0.7, -0.3, 0.3, 0.7], 1e-15)
+    assert [row["verdict"] for row in found] == ["stable"] + ["unstable"] * 3
+
+
 def test_an_orbit(run):
     assert len(run(ORBIT)[1].splitlines()) == 2 + 24
     equilibria = json.loads(run(ORBIT, "--json")[1])["equilibria"]
@@ -72,6 +80,7 @@ def test_an_orbit(run):
         (f"{BODY}{GRAVITY}[steady]\nmomentum = 1\n", "only without a torque"),
         (f'{BODY}[[torque]]\nkind = "damping"\ncoefficients = 1\n', "includes Damping"),
         (f"{ORBIT}eccentricity = 0.2\n", "must be circular"),
+        (f"{BODY}{GRAVITY}{FIELD}[steady]\nrate = 1\n", "at rest; leave out [steady]"),
         (f"{ORBIT}[steady]\nrate = 1\n", "leave out [steady]"),
     ],
 )

@@ -1,4 +1,4 @@
-"""`polhode steady`: a scenario's permanent rotations, or its equilibria on an orbit."""
+"""`polhode steady`: a scenario's permanent rotations, or its equilibria."""
 
 from __future__ import annotations
 
@@ -12,8 +12,9 @@ from ..base._arrays import norm
 from ..base._errors import InputError
 from ..base._paths import located
 from ..base._rotations import as_quaternion, to_space
-from ..model._problem import as_single
+from ..model._problem import as_single, checked_loads
 from ..scenarios._scenario import Scenario, read_scenario
+from ..steady._equilibria import Equilibrium, equilibria, has_several_fields
 from ..steady._orbit import OrbitEquilibrium, orbit_equilibria
 from ..steady._permanent import SteadyRotation, steady_rotations
 from ..steady._system import System
@@ -33,13 +34,20 @@ def register(subparsers: Any) -> None:
 
 def _steady(arguments: argparse.Namespace) -> None:
     scenario = read_scenario(find_scenario(arguments.scenario))
-    found: list[SteadyRotation] | list[OrbitEquilibrium]
+    found: list[SteadyRotation] | list[OrbitEquilibrium] | list[Equilibrium]
+    given: dict[str, float]
     with located(scenario.files[0]):
         body, terms = as_single(scenario.body, scenario.torque)
         if any(isinstance(term, GravityGradient) for term in terms):
             if scenario.steady:
                 raise InputError("on an orbit the mean motion sets the rate; leave out [steady]")
             given, name, found = {}, "equilibria", orbit_equilibria(body, scenario.torque)
+        elif has_several_fields(checked_loads(body, terms)):
+            if any(scenario.steady.values()):
+                raise InputError(
+                    "in several fields the steady states are at rest; leave out [steady]"
+                )
+            given, name, found = {}, "equilibria", equilibria(body, scenario.torque)
         else:
             given, name = scenario.steady or _from_start(scenario), "rotations"
             found = steady_rotations(body, torque=scenario.torque, **given)
@@ -64,10 +72,14 @@ def _from_start(scenario: Scenario) -> dict[str, float]:
     return {"rate": math.copysign(norm(omega), to_space(quaternion, omega) @ system.up + 0.0)}
 
 
-def _facts(state: SteadyRotation | OrbitEquilibrium) -> dict[str, Any]:
+def _facts(state: SteadyRotation | OrbitEquilibrium | Equilibrium) -> dict[str, Any]:
     """One line of the table, for programs. An eigenvalue is its real and its imaginary part."""
-    own = ("rate",) if isinstance(state, SteadyRotation) else ("normal", "frequencies")
-    names = (*own, "omega", "vertical", "verdict", "reason", "on_boundary", "growth_rate")
+    own = {
+        SteadyRotation: ("rate", "omega", "vertical"),
+        OrbitEquilibrium: ("normal", "frequencies", "omega", "vertical"),
+        Equilibrium: ("potential", "frequencies", "omega"),
+    }[type(state)]
+    names = (*own, "verdict", "reason", "on_boundary", "growth_rate")
     return {
         **{name: getattr(state, name) for name in names},
         "quaternion": state.attitude.as_quat(),

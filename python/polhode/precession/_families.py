@@ -111,11 +111,6 @@ def framed_omega(ratio: float, nutation: Array | float, angle: Array | float) ->
     return np.stack(np.broadcast_arrays(*parts), axis=-1)
 
 
-def torque_of(field: Array) -> Array:
-    """The torque in the body, from D = RᵀA."""
-    return field[..., [2, 0, 1], [1, 2, 0]] - field[..., [1, 2, 0], [2, 0, 1]]
-
-
 def field_rounding(body: Body, terms: Sequence[Term]) -> Array:
     """The error that rounding may leave in A, which counts when its terms nearly cancel."""
     total = np.zeros(())

@@ -16,6 +16,7 @@ from ..base import _rotations
 from ..base._arrays import Array, BoolArray, IndexArray, apply, dot, norm
 from ..body._symmetry import TOLERANCE, across, figure_of, matrix_norm, signed, unit
 from ..model._problem import Problem
+from ..motion._floquet import torque_of
 from . import _families
 from ._families import framed_omega, share, turn
 
@@ -69,7 +70,7 @@ def starts_of(problem: Problem, tolerance: float) -> tuple[Starts, Array]:
     field = _rotations.to_matrix(problem.quaternion).swapaxes(-1, -2) @ matrix
     field /= (rate**2)[:, None, None]
     inertia = problem.body.inertia / transverse[:, None, None]
-    net = _families.torque_of(field) + np.cross(apply(inertia, omega), omega)
+    net = torque_of(field) + np.cross(apply(inertia, omega), omega)
     acceleration = np.linalg.solve(inertia, net[..., None])[..., 0]
 
     # At a turning point ω vanishes, and its derivative shows the line instead.

@@ -13,9 +13,9 @@ from scipy.spatial.transform import Rotation
 from ..base._arrays import ROUNDING, Array
 from ..base._errors import PolhodeError
 from ..body._body import Body
-from ..body._symmetry import figure_of
+from ..body._symmetry import figure_of, matrix_norm
+from ..motion import _floquet
 from ..torques._torque import Torque
-from . import _floquet
 from ._families import frame, frame_matrix, framed_attitude, framed_omega, harmonic
 from ._time_law import TimeLaw
 
@@ -131,8 +131,18 @@ class Precession:
         figure = figure_of(self.body)
         matrix = frame_matrix(self.ratio, self.nutation, figure, self.nu)
         j = float(figure.axial / figure.transverse)
-        linearisation = _floquet.Linearisation(self.ratio, self.nutation, j, matrix, self._law)
-        return _floquet.multipliers(linearisation)
+        ratio, nutation, law = self.ratio, self.nutation, self._law
+
+        def state(t: Array) -> tuple[Array, Array]:
+            """ω and RᵀA, in the frame E and with I₁ = 1."""
+            angle, rate = (part.reshape(t.shape) for part in law(t.ravel()))
+            omega = rate[..., None] * framed_omega(ratio, nutation, angle)
+            return omega, framed_attitude(ratio, nutation, angle).swapaxes(-1, -2) @ matrix
+
+        turning = (1 + ratio) * max(j, 1) * (abs(law.peak_rate) + np.sqrt(2 * law.nu2))
+        fastest = float(turning + np.sqrt(matrix_norm(matrix) / min(j, 1)))
+        moments = np.array([1.0, 1.0, j])
+        return _floquet.multipliers(_floquet.Linearisation(moments, state, self.period, fastest))
 
     def __repr__(self) -> str:
         def listed(numbers: Array | tuple[float, ...]) -> str:

@@ -2,6 +2,7 @@
 
 from ..base._public import publish as _publish
 from ._bundle import Bundle, StationaryMotion, routh_lyapunov
+from ._equilibria import Equilibrium, equilibria
 from ._geometry import Family
 from ._orbit import OrbitEquilibrium, orbit_equilibria
 from ._permanent import SteadyRotation, steady_rotations
@@ -11,6 +12,7 @@ from ._sweep import Branch, StabilityChange, Sweep, sweep
 __all__ = [
     "Branch",
     "Bundle",
+    "Equilibrium",
     "Family",
     "OrbitEquilibrium",
     "RegularPrecession",
@@ -18,6 +20,7 @@ __all__ = [
     "StationaryMotion",
     "SteadyRotation",
     "Sweep",
+    "equilibria",
     "grioli_precessions",
     "orbit_equilibria",
     "regular_precessions",

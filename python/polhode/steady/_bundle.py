@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.polynomial.polynomial import polyadd
 from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
@@ -15,16 +15,9 @@ from ..base._arrays import Array, as_array, as_number, dot, ensemble_shape, norm
 from ..base._errors import InputError
 from ..body._body import Body
 from ._geometry import E_Z, TOLERANCE, attitude_taking, lies_along
+from ._stationary import FrozenSpin, describe_rotations
 from ._system import System
 from ._table import Row, Table, number, vector
-from ._verticals import real_roots
-
-_PERMANENT = {
-    6: "isolated permanent rotations about the vertical",
-    5: "permanent rotations about the vertical: at most two for a quadratic potential",
-    4: "permanent rotations about the vertical: at most a circle for a quadratic potential",
-    3: "permanent rotations about the vertical: about any axis or none for a quadratic potential",
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,7 +74,7 @@ class Bundle:
     case : {"1", "2a", "2b", "2c"} or None
         Which factors of the 5×5 determinant vanish: none, a transverse one, the axial one, or both.
     description : str
-        The kind of motion on which K can be stationary.
+        The motions on which K is stationary with these multipliers, or that there are none.
     """
 
     multipliers: tuple[float, float, float]
@@ -89,10 +82,21 @@ class Bundle:
     rank: int
     determinant: float
     case: str | None
-    description: str
     _system: System
     _vertical: Array
     _null_axes: Array  # rows: the directions of γ, normal to z, that the 5×5 Hessian leaves free
+
+    @cached_property
+    def description(self) -> str:
+        if self.case is not None:
+            return self._frozen_spin.describe(self.case, float(self._vertical[2]))
+        l0, l1, l2 = self.multipliers
+        return describe_rotations(self._system, l1 / l0, l2 / l0, self._vertical)
+
+    @property
+    def _frozen_spin(self) -> FrozenSpin:
+        l0, l1, l2 = self.multipliers
+        return FrozenSpin(self._system, l1 / l0, l2 / l0, tilts=bool(len(self._null_axes)))
 
     def integrals(self, omega: ArrayLike, vertical: ArrayLike) -> Array:
         """(V₀, V₁, V₂) along the last axis, for `omega` and `vertical` of shape (..., 3)."""
@@ -124,29 +128,18 @@ class Bundle:
                 "motions needs a bundle of size 5, but this has size 6; its stationary points are "
                 "among steady_rotations(body, rate=λ₁/λ₀, torque=torque)"
             )
-        spin, system = as_number("spin", spin), self._system
-        rate, multiplier = (value / self.multipliers[0] for value in self.multipliers[1:])
-        axial = system.inertia[2, 2]
-        # ∂K/∂γ₃ = 0 is a polynomial in γ₃.
-        gyroscopic = rate * (axial * spin + system.rotor[2])
-        linear = [system.weight[2] - gyroscopic, system.central * axial - multiplier]
-        balance = polyadd(system.slope, linear)
-        scale = system.scale(rate) + abs(rate * axial * spin) + abs(multiplier)
-        any_tilt = bool(np.abs(balance).sum() <= TOLERANCE * scale)
-        if not len(self._null_axes):
-            residuals = np.polynomial.polynomial.polyval([1.0, -1.0], balance)
-            heights = list(np.array([1.0, -1.0])[np.abs(residuals) <= TOLERANCE * scale])
-            any_tilt = False
-        else:
-            heights = [float(self._vertical[2])] if any_tilt else real_roots(balance)[::-1]
+        spin, system, problem = as_number("spin", spin), self._system, self._frozen_spin
+        any_tilt = problem.any_tilt(spin)
+        heights = [float(self._vertical[2])] if any_tilt else problem.heights(spin)
 
         motions = []
         for z in heights:
             vertical = z * E_Z + (math.sqrt(1 - z * z) * self._null_axes[0] if abs(z) < 1 else 0.0)
-            omega = np.append(rate * vertical[:2], spin) + 0.0
+            omega = np.append(problem.rate * vertical[:2], spin) + 0.0
             exact = (
                 system.is_symmetric_about(E_Z)
-                or lies_along(omega, E_Z)
+                # A central field's torque on an asymmetric body changes as it spins at a tilt.
+                or (lies_along(omega, E_Z) and not system.central)
                 or lies_along(omega, vertical)
             )
             attitude = attitude_taking(vertical, system.up)
@@ -229,37 +222,10 @@ def make_bundle(
     factors = [*np.linalg.eigvalsh(hessian[:free, :free]).tolist(), *values.tolist()]
     determinant = math.prod(factors) if rank == size else 0.0
 
-    case, description, null_axes = None, _PERMANENT.get(rank, ""), np.empty((0, 3))
+    case, null_axes = None, np.empty((0, 3))
     if size == 5:
-        transverse, axes = np.linalg.eigh(inertia[:2, :2])
-        axes = np.pad(axes.T, [(0, 0), (0, 1)])
+        axes = np.pad(np.linalg.eigh(inertia[:2, :2])[1].T, [(0, 0), (0, 1)])
         null_axes = axes[np.abs(dot(axes, axes @ reduced)) <= zero]
-        symmetric = np.ptp(transverse) <= TOLERANCE * system.largest_moment
-        case, description = _case(len(null_axes), abs(reduced[2, 2]) <= zero, symmetric, rate)
-    return Bundle(
-        multipliers,
-        hessian + 0.0,
-        rank,
-        determinant,
-        case,
-        description,
-        system,
-        vertical,
-        null_axes,
-    )
-
-
-def _case(null_directions: int, flat: bool, symmetric: bool, rate: float) -> tuple[str, str]:
-    """The degenerate case of the 5×5 problem; `flat` if K is straight in γ₃."""
-    if not null_directions:
-        return "2b" if flat else "1", "spin about the body's z axis, held vertical"
-    if rate == 0:
-        motion = "spin about the body's z axis, at rest at a tilt where the torque vanishes"
-    elif symmetric:
-        motion = f"regular precession about the vertical at rate {number(rate)}"
-    else:
-        motion = (
-            "the vertical in a principal plane through the z axis: a tilted permanent rotation "
-            "if r = γ₃λ₁/λ₀, and otherwise no motion of the full equations"
-        )
-    return ("2c", f"{motion}; the tilt is a multiple root") if flat else ("2a", motion)
+        flat = abs(reduced[2, 2]) <= zero  # K is straight in γ₃
+        case = ("2c" if flat else "2a") if len(null_axes) else ("2b" if flat else "1")
+    return Bundle(multipliers, hessian + 0.0, rank, determinant, case, system, vertical, null_axes)

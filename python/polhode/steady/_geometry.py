@@ -19,15 +19,16 @@ E_Z.flags.writeable = False
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Family:
-    """A continuum of steady states, as the set of directions that their vertical can take.
+    """A continuum of steady states, as the turns of the body that lead from one to the others.
 
     Attributes
     ----------
-    kind : {"circle", "sphere"}
+    kind : {"circle", "surface", "sphere"}
+        Any turn about `axis`; any turn about any line across `axis`; or any turn at all.
     axis : ndarray, shape (3,), or None
-        The circle's axis, in body components.
+        In body components.
     cosine : float or None
-        ``vertical · axis``, which all members of a circle share.
+        ``vertical · axis``, which all members of a circle share, where they have a vertical.
     """
 
     kind: str
@@ -35,8 +36,11 @@ class Family:
     cosine: float | None = None
 
     def __repr__(self) -> str:
-        if self.axis is None or self.cosine is None:
+        if self.axis is None:
             return "sphere: every direction"
+        if self.cosine is None:
+            about = "about" if self.kind == "circle" else "about a line across"
+            return f"{self.kind}: any turn {about} {vector(self.axis)}"
         return f"circle: cosine {number(round(self.cosine, 12))} with {vector(self.axis)}"
 
 

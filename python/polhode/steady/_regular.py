@@ -15,6 +15,7 @@ from ..body._body import Body
 from ..body._symmetry import any_normal, unit
 from ._geometry import attitude_taking, frame
 from ._grioli import grioli_rate, grioli_state, is_grioli_body
+from ._nutation import grioli_nutation, top_nutation
 from ._system import System
 from ._table import Row, Table, number, vector
 
@@ -36,6 +37,13 @@ class RegularPrecession(Row):
         Unit vectors, each in the components that it is fixed in.
     attitude : Rotation
         At the start.
+    verdict : {"stable", "linearly stable", "unstable"}
+        On the tilt; the angles of precession and spin drift in any case. "stable" is proved;
+        "linearly stable" means only that no disturbance grows exponentially.
+    nutation_frequency : float
+        The angular frequency at which a disturbed tilt swings; NaN if it is unstable.
+    growth_rate : float
+        The exponential rate at which a disturbance grows; zero unless it is unstable.
     """
 
     kind: str
@@ -45,6 +53,10 @@ class RegularPrecession(Row):
     axis_space: Array
     axis_body: Array
     attitude: Rotation
+    # The defaults serve what release 1.0 pickled, which was never judged.
+    verdict: str = ""
+    nutation_frequency: float = math.nan
+    growth_rate: float = math.nan
 
     @property
     def omega(self) -> Array:
@@ -53,13 +65,19 @@ class RegularPrecession(Row):
         return self.precession_rate * precession_axis + self.spin_rate * self.axis_body
 
     def _cells(self) -> dict[str, str]:
-        return {
+        cells = {
             "kind": self.kind,
             "precession rate": number(self.precession_rate),
             "spin rate": number(self.spin_rate),
             "tilt": number(self.tilt),
             "omega": vector(self.omega),
         }
+        judged = {
+            "verdict": self.verdict,
+            "nutation frequency": number(self.nutation_frequency),
+            "growth rate": number(self.growth_rate),
+        }
+        return cells | judged if self.verdict else cells
 
 
 def regular_precessions(
@@ -103,11 +121,12 @@ def regular_precessions(
     vertical = np.array([0.0, math.sin(tilt), cos]) @ frame(axis)
 
     # The precession rate x solves A cos θ x² − L x + V′ = 0, with L the momentum along the axis and
-    # V′ the slope of the potential in cos θ. All is divided by A.
+    # V′ and V″ the potential's slope and curvature in cos θ. All is divided by A.
     axial = axis @ system.inertia @ axis
     transverse = (np.trace(system.inertia) - axial) / 2
     momentum = float(axial * spin + system.rotor @ axis) / transverse
     slope = float(system.gradient(vertical) @ axis) / transverse - system.central * cos
+    curvature = float(axis @ system.hessian(vertical) @ axis) / transverse - system.central
     radicand = momentum * momentum - 4 * slope * cos
     if abs(radicand) <= ROUNDING * momentum * momentum:
         radicand = 0.0
@@ -121,7 +140,16 @@ def regular_precessions(
 
     attitude, axes = attitude_taking(vertical, system.up), np.array([system.up, axis])
     found = [
-        RegularPrecession(kind, float(x), float(spin - x * cos), tilt, axes[0], axes[1], attitude)
+        RegularPrecession(
+            kind,
+            float(x),
+            float(spin - x * cos),
+            tilt,
+            axes[0],
+            axes[1],
+            attitude,
+            *top_nutation(float(x), math.sin(tilt), radicand, curvature),
+        )
         for kind, x in rates.items()
     ]
     return Table(found, f"Regular precessions at tilt {number(tilt)} with spin {number(spin)}")
@@ -159,8 +187,12 @@ def grioli_precessions(body: Body, *, torque: Any) -> list[RegularPrecession]:
     centre, size = unit(weight), grioli_rate(inertia, weight)
     axis = any_normal(centre)
     attitude = attitude_taking(grioli_state(inertia, weight, axis, size)[1], system.up)
+    # Each sense is the other run backwards, so they share their stability.
+    nutation, axis_space = grioli_nutation(inertia, weight), attitude.apply(axis)
     found = [
-        RegularPrecession("grioli", rate, rate, math.pi / 2, attitude.apply(axis), centre, attitude)
+        RegularPrecession(
+            "grioli", rate, rate, math.pi / 2, axis_space, centre, attitude, *nutation
+        )
         for rate in (float(size), -float(size))
     ]
     return Table(found, "Grioli's precessions")

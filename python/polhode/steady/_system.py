@@ -139,7 +139,7 @@ def _upward(body: Body, terms: tuple[Term, ...], loads: Loads) -> Array:
         raise InputError(
             "torque must be symmetric about one direction in space, but its fields act along "
             "several (Gravity, CentralField and Potential along z). For the steady motions in "
-            "several uniform fields see polhode.precession."
+            "several uniform fields see steady.equilibria and polhode.precession."
         )
     fields = [term._field_and_moment(body)[0] for term in terms if isinstance(term, FieldTerm)]
     along = max((field @ directions[:, 0] for field in fields), key=abs)

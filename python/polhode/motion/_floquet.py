@@ -1,6 +1,6 @@
-"""The Floquet multipliers of a periodic precession.
+"""The Floquet multipliers of a periodic motion in uniform fields.
 
-With the attitude disturbed to R(1 + [η]×) and the rate to ω + δ, and D = RᵀA,
+With the attitude disturbed to R(1 + [η]×) and the rate to ω + δ, and D = Rᵀ Σ field momentᵀ,
 
     dη/dt = δ − ω × η,    I dδ/dt = (Iω) × δ − ω × (Iδ) + (D − tr D) η.
 
@@ -11,6 +11,7 @@ which grows without bound near the separatrix, so they are projected out at ever
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,8 +19,6 @@ from numpy.typing import NDArray
 from ..base._arrays import Array
 from ..base._errors import PolhodeError
 from ..body._symmetry import matrix_norm
-from ._families import framed_attitude, framed_omega, torque_of
-from ._time_law import TimeLaw
 
 _STAGES = 5
 _STEPS_AT_ONCE = 512
@@ -28,24 +27,38 @@ _MOST_STEPS = 2_000_000
 _ACCURACY = 1e-12
 
 
-class Linearisation:
-    """The equations of a small disturbance, in the frame E and with I₁ = 1.
+def torque_of(field: Array) -> Array:
+    """The torque in the body, from D."""
+    return field[..., [2, 0, 1], [1, 2, 0]] - field[..., [1, 2, 0], [2, 0, 1]]
 
-    `matrix` is B, and `law` starts at τ = 0. Time is in units of the fastest rate present.
+
+class Linearisation:
+    """The equations of a small disturbance, in principal axes with these `moments`.
+
+    `state` gives ω and D at an array of times. `unit` is the fastest rate present; within this
+    class, time is in units of its reciprocal.
     """
 
-    def __init__(self, ratio: float, nutation: float, j: float, matrix: Array, law: TimeLaw):
-        turning = (1 + ratio) * max(j, 1) * (abs(law.peak_rate) + np.sqrt(2 * law.nu2))
-        self.unit = float(turning + np.sqrt(matrix_norm(matrix) / min(j, 1)))
-        self.ratio, self.nutation, self.law = ratio, nutation, law
-        self.moments, self.matrix = np.array([1.0, 1.0, j]), matrix / self.unit**2
+    def __init__(
+        self,
+        moments: Array,
+        state: Callable[[Array], tuple[Array, Array]],
+        period: float,
+        unit: float,
+    ) -> None:
+        self.moments, self._in_own_units, self._unit = moments, state, unit
+        duration = period * unit
+        self._count = math.ceil(2 * duration)
+        if self._count > _MOST_STEPS:
+            raise PolhodeError(
+                f"a disturbance may swing {duration / (2 * np.pi):.2g} times in one period of this "
+                "precession, which is too many to follow; its rates are too small for its fields"
+            )
+        self._step = duration / self._count
 
     def _state(self, t: Array) -> tuple[Array, Array]:
-        """ω and D."""
-        angle, rate = (part.reshape(t.shape) for part in self.law(t.ravel() / self.unit))
-        omega = rate[..., None] / self.unit * framed_omega(self.ratio, self.nutation, angle)
-        attitude = framed_attitude(self.ratio, self.nutation, angle)
-        return omega, attitude.swapaxes(-1, -2) @ self.matrix
+        omega, field = self._in_own_units(t / self._unit)
+        return omega / self._unit, field / self._unit**2
 
     def _jacobian(self, t: Array) -> Array:
         omega, field = self._state(t)
@@ -77,23 +90,29 @@ class Linearisation:
         slopes = np.linalg.solve(np.eye(size) - system, jacobians.reshape(-1, size, 6))
         return np.eye(6) + np.einsum("i,niab->nab", weights, slopes.reshape(jacobians.shape))
 
+    def _blocks(self) -> Iterator[tuple[Array, Array]]:
+        """Through one period, runs of steps: the times at their edges, and their matrices."""
+        for first in range(0, self._count, _STEPS_AT_ONCE):
+            edges = np.arange(first, min(first + _STEPS_AT_ONCE, self._count) + 1)
+            yield edges % self._count * self._step, self._steps(edges[:-1] * self._step, self._step)
+
     def return_matrix(self) -> Array:
         """The 4×4 matrix that advances a disturbance on the section by one period."""
-        duration = float(self.law.period) * self.unit
-        count = math.ceil(2 * duration)
-        if count > _MOST_STEPS:
-            raise PolhodeError(
-                f"a disturbance may swing {duration / (2 * np.pi):.2g} times in one period of this "
-                "precession, which is too many to follow; its rates are too small for its fields"
-            )
-        step, product = duration / count, np.eye(4)
-        for first in range(0, count, _STEPS_AT_ONCE):
-            edges = np.arange(first, min(first + _STEPS_AT_ONCE, count) + 1)
-            sections = self._section(edges % count * step)
-            steps = self._steps(edges[:-1] * step, step)
+        product = np.eye(4)
+        for edges, steps in self._blocks():
+            sections = self._section(edges)
             for matrix in sections[1:].swapaxes(-1, -2) @ steps @ sections[:-1]:
                 product = matrix @ product
         return product
+
+    def mode(self, multiplier: complex) -> Array:
+        """η of the disturbance that has this multiplier, at equal steps through one period."""
+        transitions = [np.eye(6)]
+        for _, steps in self._blocks():
+            for matrix in steps:
+                transitions.append(matrix @ transitions[-1])
+        values, vectors = np.linalg.eig(transitions.pop())
+        return np.array(transitions)[:, :3] @ vectors[:, np.argmin(np.abs(values - multiplier))]
 
 
 def multipliers(linearisation: Linearisation) -> NDArray[np.complex128]:
