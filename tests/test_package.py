@@ -20,7 +20,7 @@ def test_computing_loads_neither_matplotlib_nor_an_extra():
         "import sys, polhode as ph\n"
         "[getattr(ph, name) for name in ph.__all__ if name != 'plot']\n"
         "repr(ph.simulate(ph.Body([1, 2, 2.5]), [1, 2, 3], 1))\n"
-        "print({'matplotlib', 'trimesh', 'dask', 'distributed'} & set(sys.modules))"
+        "print({'matplotlib', 'trimesh', 'openpyxl', 'dask', 'distributed'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 

@@ -117,7 +117,7 @@ def test_the_suffix_may_be_any_usual_one(read, name):
         ("1,2,3,4\n" + CLEAN, "line 2: x must be a finite number"),
         ("1,2,3,4.O\n" + CLEAN, "line 1: .* is neither a row"),
         ("w,a,b,c\n" + lines(), "line 1: .* nor a header that names x, y, z"),
-        ("x,y,z,Masse\n" + lines(), "line 1: no column is named mass, and 'Masse' is not known"),
+        ("x,y,z,Paino\n" + lines(), "line 1: no column is named mass, and 'Paino' is not known"),
         ("x,y,z,X\n" + lines(), "line 1: two columns give x"),
         ("x (m),y (m),z (mm),m\n" + lines(), "line 1: x, y and z differ in their units"),
         ("# columns: mass, x, y, z\n" + lines(), "line 1: no column is named mass"),
@@ -128,7 +128,7 @@ def test_the_suffix_may_be_any_usual_one(read, name):
         ("1,250\t2\t3\n", "line 1: '1,250' could be a decimal or a whole number"),
         ("1.250;2;3\n", "line 1: '1.250' could be a decimal or a whole number"),
         ("id,x,y,z\na,1,2,3\n#2,4,5,6\n", "line 3: this could be a comment or a row labelled '#2'"),
-        ("id,x,y,z\na,1,2,3\nTotal,1,2,3\n", "line 3: this row seems to sum up the others"),
+        ("id,x,y,z,m\na,1,2,3,4\nTotal,1,2,3,7\n", "line 3: this row seems to sum up the others"),
         ('id,x,y,z\n",1,2,3\n",4,5,6\n', "line 2: the table has 4 columns"),
         ("1,2,3,0\n", "masses are all zero"),
         ("1e200,0,0\n0,1e200,0\n", "beyond the range of doubles"),
@@ -196,7 +196,8 @@ def test_a_wrong_npy_is_refused(tmp_path, array, message):
         ({"density": 1, "mass": 1}, "density and mass conflict"),
         ({"scale": -1}, "scale must be positive"),
         ({"scale": 1e-200}, "beyond the range of doubles"),
-        ({"name": "points.xlsx"}, ".xlsx is not a known kind of shape file"),
+        ({"name": "points.docx"}, ".docx is not a known kind of shape file"),
+        ({"sheet": "Parts"}, "sheet does not apply"),
     ],
 )
 def test_an_option_is_never_ignored(read, options, message):
@@ -259,6 +260,7 @@ PIECES = st.sampled_from(
 )
 
 
+@pytest.mark.filterwarnings("ignore::polhode.PolhodeWarning")
 @settings(max_examples=400)
 @given(
     st.one_of(

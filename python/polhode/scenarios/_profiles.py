@@ -9,13 +9,13 @@ import numpy as np
 
 from ..base._arrays import Array, as_array, as_floats, as_number, as_positive, show
 from ..base._errors import InputError
-from ..base._text import DATA_LIMIT, read_text
-from ..tables._columns import Table, parse_table
-from ..tables._layout import Column
+from ..tables._columns import Table
+from ..tables._files import read_table
+from ..tables._headings import Column
 from ..torques._profiles import Piecewise
 from ._sections import Folder, Section, as_section, as_word, exactly_one, only_with
 
-TABLE_KEYS = ("interpolation", "outside")
+TABLE_KEYS = ("interpolation", "outside", "sheet")
 _COMPANIONS = {"polynomial": (), "on": ("period",), "file": TABLE_KEYS}
 _TIME = Column("t", ("time", "times", "seconds"))
 _FACTOR = Column("factor", ("value", "scale", "torque", "profile", "throttle"))
@@ -83,7 +83,7 @@ def read_histories(section: Section, folder: Folder, columns: Sequence[Column]) 
         "outside", section.get("outside", "error"), ("error", "zero", "hold", "periodic")
     )
     path = folder.find(section["file"])
-    table = parse_table(path, read_text(path, DATA_LIMIT), [_TIME, *columns])
+    table = read_table(path, [_TIME, *columns], section.get("sheet"))
     t = _checked_times(table, jumps=interpolation != "cubic")
     return [_history(t, table.columns[column.name], interpolation, outside) for column in columns]
 
@@ -93,7 +93,7 @@ def _checked_times(table: Table, jumps: bool) -> Array:
     steps = np.diff(t, prepend=-np.inf)
     table.require(steps >= 0, "t goes back; the rows must be in order of time")
     if t[0] == t[-1]:
-        raise InputError(f"{table.path} must have rows at two different times at least")
+        raise InputError(f"{table.source} must have rows at two different times at least")
     if not jumps:
         table.require(steps > 0, "t repeats, but a cubic cannot jump")
     # Two rows at one time are a jump. A third, or a jump at either end, would never be used.

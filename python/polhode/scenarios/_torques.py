@@ -11,7 +11,7 @@ import numpy as np
 from ..base._arrays import show
 from ..base._errors import InputError
 from ..base._paths import located
-from ..tables._layout import Column
+from ..tables._headings import Column
 from ..torques import _terms
 from ..torques._torque import KINDS, Term, Torque
 from ._profiles import TABLE_KEYS, profiles_from, read_histories

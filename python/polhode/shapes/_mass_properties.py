@@ -14,10 +14,11 @@ from ..base._errors import InputError
 from ..base._paths import PathLike, as_path
 from ..base._public import public
 from ..base._text import DATA_LIMIT, read_text
+from ..tables._files import is_workbook
 from ._mesh import read_mesh
 from ._mesh_formats import is_mesh
 from ._molecule import is_molecule, parse_molecule
-from ._point_masses import parse_points, read_npy
+from ._point_masses import parse_points, read_npy, read_workbook
 from ._solid import Solid
 from ._urdf import read_urdf
 
@@ -93,13 +94,15 @@ def mass_properties(
     scale: float = 1.0,
     link: str | None = None,
     isotopes: bool = False,
+    sheet: str | None = None,
 ) -> MassProperties:
     """Read a shape, and find its mass, its centre of mass and its inertia.
 
     Parameters
     ----------
     path : str or path
-        Point masses (``.csv``, ``.tsv``, ``.txt``, ``.npy``), a closed mesh (``.stl``, ``.obj``,
+        Point masses (``.csv``, ``.tsv``, ``.txt``, ``.npy``, and with the ``excel`` extra
+        ``.xlsx``), a closed mesh (``.stl``, ``.obj``,
         and with the ``mesh`` extra ``.ply`` and others), a robot (``.urdf``) or a molecule
         (``.xyz``, in u and Å).
     density : float, optional
@@ -113,6 +116,8 @@ def mass_properties(
         at zero, in the frame of the root link.
     isotopes : bool
         For a molecule, the commonest isotopes instead of average atomic weights.
+    sheet : str, optional
+        For a workbook, the name of the sheet. By default, the only visible one with a table.
 
     Returns
     -------
@@ -124,7 +129,7 @@ def mass_properties(
         If the file is ambiguous, damaged or too large, or a mesh is open. A mesh that had to be
         repaired and a link with an impossible tensor get a `PolhodeWarning`.
     """
-    solid, volume = read_solid(as_path(path), density, mass, scale, link, isotopes)
+    solid, volume = read_solid(as_path(path), density, mass, scale, link, isotopes, sheet=sheet)
     return MassProperties(solid.mass, solid.center, solid.tensor, volume, solid.description)
 
 
@@ -135,6 +140,7 @@ def read_solid(
     scale: Any = 1.0,
     link: Any = None,
     isotopes: Any = False,
+    sheet: Any = None,
 ) -> tuple[Solid, float | None]:
     """The shape with its options applied, and its volume if it has one."""
     if density is not None and mass is not None:
@@ -148,7 +154,7 @@ def read_solid(
     total = None if mass is None else as_positive("mass", mass, single=True)
 
     with np.errstate(all="ignore"):
-        solid = _read_by_kind(path, density is not None, link, bool(isotopes))
+        solid = _read_by_kind(path, density is not None, link, bool(isotopes), sheet)
         outline, description, volume, own = solid.outline, solid.description, None, solid.mass
         if outline is not None:
             outline = outline._replace(points=outline.points * length)
@@ -164,9 +170,12 @@ def read_solid(
     return Solid(own, center, tensor, outline, description), volume
 
 
-def _read_by_kind(path: Path, has_density: bool, link: str | None, isotopes: bool) -> Solid:
+def _read_by_kind(
+    path: Path, has_density: bool, link: str | None, isotopes: bool, sheet: Any
+) -> Solid:
     def refuse_options_other_than(own: str, kind: str) -> None:
         given = {"density": has_density, "link": link is not None, "isotopes": isotopes}
+        given["sheet"] = sheet is not None
         for name in given:
             if given[name] and name != own:
                 raise InputError(f"{name} does not apply to {path}, which holds {kind}")
@@ -175,6 +184,9 @@ def _read_by_kind(path: Path, has_density: bool, link: str | None, isotopes: boo
     if suffix in _ROBOTS:
         refuse_options_other_than("link", "a robot")
         return read_urdf(path, link)
+    if is_workbook(path):
+        refuse_options_other_than("sheet", "point masses")
+        return read_workbook(path, sheet)
     if suffix == ".npy":
         refuse_options_other_than("", "point masses")
         return read_npy(path)
@@ -189,6 +201,6 @@ def _read_by_kind(path: Path, has_density: bool, link: str | None, isotopes: boo
         refuse_options_other_than("density", "a mesh")
         return read_mesh(path)
     raise InputError(
-        f"{path}: {suffix} is not a known kind of shape file. Use .csv, .tsv, .txt or .npy for "
+        f"{path}: {suffix} is not a known kind of shape file. Use .csv, .txt, .xlsx or .npy for "
         "point masses, .stl, .obj or .ply for a mesh, .urdf for a robot or .xyz for a molecule."
     )

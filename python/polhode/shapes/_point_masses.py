@@ -1,4 +1,4 @@
-"""Point masses from a text table or a NumPy file."""
+"""Point masses from a table or a NumPy file."""
 
 from __future__ import annotations
 
@@ -14,33 +14,101 @@ from ..base._errors import InputError, warn
 from ..base._inertia import as_point_masses
 from ..base._paths import located
 from ..base._text import DATA_LIMIT, read_bytes
-from ..tables._columns import parse_table
-from ..tables._layout import Column, name_of_column
+from ..tables._columns import Table, parse_table
+from ..tables._files import open_source
+from ..tables._headings import Column, is_unit, key_of, names_in, plain_unit
+from ..tables._source import Source
 from ._solid import Solid
+from ._totals import CENTER, find_totals
 
+_PLACE = r"pos(?:ition)?|[ck]oord(?:inate)?s?|loc(?:ation)?|offset|arm|axis|part|point|body"
+_AROUND_AXIS = rf"(?:[:/]?(?:{CENTER}|{_PLACE})[:/]?){{0,2}}"
+_MASS = r"mass[ae]?|masa|weight|wt|gewicht|poids|peso|масса|вес|质量|質量|重量"
 COLUMNS = (
     *(
-        Column(axis, (f"pos{axis}", f"{axis}pos", f"position{axis}", f"{axis}coord"))
+        Column(
+            axis,
+            (f"pos{axis}", f"{axis}pos", f"position{axis}", f"{axis}coord"),
+            loosely=rf"{_AROUND_AXIS}{axis}{_AROUND_AXIS}(?:[cm]?m)?|[cpr]{axis}|{axis}[cgis]",
+        )
         for axis in "xyz"
     ),
-    Column("mass", ("m", "masses", "weight"), required=False),
+    Column(
+        "mass",
+        ("m", "masses", "weight"),
+        required=False,
+        loosely=rf"(?:part|item|point|component)?(?:{_MASS})(?:k?g|lbs?)?|mi",
+        additive=True,
+    ),
 )
-# Columns of a mass budget that would change the result: a part's own inertia, and its quantity.
-_MATTERING = re.compile(r"[ij](xx|yy|zz|xy|xz|yz)|qty|quantity|count")
+# Columns of a mass budget that would change the result: a part's own inertia, its quantity, and
+# its centre of mass where that is given beside another place.
+_MATTERING = re.compile(
+    rf"[ij](xx|yy|zz|xy|xz|yz)|qty|quantity|count|({CENTER})[xyz]|[xyz]({CENTER})"
+)
+_ROW_NUMBERS = "the first column could be x or row numbers"
+_NAME_THEM = "add a header such as x y z mass, or id x y z"
 
 
 def parse_points(path: Path, text: str) -> Solid:
-    """The points of a table with the columns x, y, z and perhaps mass."""
-    table = parse_table(path, text, COLUMNS)
+    """The points of a text table with the columns x, y, z and perhaps mass."""
+    return _from_table(parse_table(Source.of_text(path, text), COLUMNS))
+
+
+def read_workbook(path: Path, sheet: str | None) -> Solid:
+    """The same from a sheet of a workbook."""
+    return _from_table(parse_table(open_source(path, COLUMNS, sheet), COLUMNS))
+
+
+def _from_table(table: Table) -> Solid:
+    source, layout = table.source, table.layout
     if "mass" in table.columns:
-        table.require(table.columns["mass"] >= 0, "mass must not be negative")
-    if unused := list(filter(_MATTERING.fullmatch, table.ignored)):
+        if not layout.named:
+            _check_for_row_numbers(table)
+        whole = np.isin(np.arange(len(table.lines)), list(table.faults), invert=True)
+        table.require(~(whole & (table.columns["mass"] < 0)), "mass must not be negative")
+    totals = find_totals(table)
+    columns = table.accept(without=totals)
+    others = {
+        i: key_of(h) for i, h in enumerate(layout.headings) if i not in layout.positions.values()
+    }
+    for i, key in others.items():
+        if re.fullmatch(r"(mass|length)?units?|uom", key):
+            _refuse_mixed_units(table, i, totals)
+    if totals:
+        quoted = source.quote([table.lines[row] for row in sorted(totals)])
+        warn(f"{source}: left out as a total of other rows: {quoted}")
+    if unused := list(filter(_MATTERING.fullmatch, others.values())):
         warn(
-            f"{path}: each row counts as one point mass, so the result leaves out "
+            f"{source}: each row counts as one point mass, so the result leaves out "
             f"{', '.join(unused)}. For parts with their own inertia, use a URDF file."
         )
-    with located(path):
-        return _summed(table.columns)
+    with located(source):
+        return _summed(columns)
+
+
+def _check_for_row_numbers(table: Table) -> None:
+    """Four columns without names could also be a number, x, y and z."""
+    whole = np.delete(np.arange(len(table.lines)), list(table.faults))
+    first, last = table.columns["x"][whole], table.columns["mass"][whole]
+    steps = np.diff(first)
+    if len(first) < 3 or first[0] < 0 or (first % 1).any() or (steps <= 0).any():
+        return
+    if (steps == 1).all() or (last <= 0).any():
+        raise table.source.error(table.lines[0], f"{_ROW_NUMBERS}; {_NAME_THEM}")
+    if len(first) > 3:
+        warn(f"{table.source}: {_ROW_NUMBERS}, and is read as x; {_NAME_THEM}")
+
+
+def _refuse_mixed_units(table: Table, position: int, totals: set[int]) -> None:
+    first = None
+    for row in (row for row in range(len(table.lines)) if row not in totals):
+        cell = table.cells(row)[position]
+        unit = plain_unit(cell) if is_unit(cell) else None
+        first = first or unit
+        if unit and unit != first:
+            cause = f"this row is in {unit}, but an earlier one in {first}; convert them to one"
+            raise table.source.error(table.lines[row], cause)
 
 
 def read_npy(path: Path) -> Solid:
@@ -54,7 +122,7 @@ def read_npy(path: Path) -> Solid:
     with located(path):
         if array.dtype.names and array.ndim == 1:
             fields = array.dtype.names
-            names = [name_of_column(field, COLUMNS) or field for field in fields]
+            names = [n or field for n, field in zip(names_in(fields, COLUMNS), fields, strict=True)]
             if sorted(names) not in (["x", "y", "z"], ["mass", "x", "y", "z"]):
                 raise InputError(f"the fields must be x, y, z and optionally mass, not {fields}")
             return _summed({n: as_floats(f, array[f]) for n, f in zip(names, fields, strict=True)})

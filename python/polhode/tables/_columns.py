@@ -1,127 +1,172 @@
-"""Reads columns of numbers from CSV, TSV or spaced text."""
+"""Reads columns of numbers from the lines of a table."""
 
 from __future__ import annotations
 
+import math
 import re
 from array import array
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..base._arrays import Array, BoolArray
-from ..base._paths import line_error
-from ._layout import SPACES, Column, Layout, comment_in, find_layout, is_blank, split
-from ._numbers import NumberReader, is_number
+from ..base._errors import InputError, warn
+from ._cells import SPACES, split
+from ._headings import Column
+from ._layout import Layout, find_layout
+from ._numbers import NumberReader, is_number, not_a_number
+from ._rows import Kind, misfit_cause, read_line
+from ._source import Source
 
-_LINES_AT_ONCE = 1024
-_PLAIN_TEXT = re.compile(r"[-+.0-9eE,;| \t]*")
-# A quoted cell of a spreadsheet may run over several lines.
-_BROKEN_CELL = re.compile(r'(?<![^,;\t\n])"(?:[^"\n]|"")*+\n(?:[^"]|"")*+"(?![^,;\t\n])')
-_NUMBER_AMONG_CELLS = re.compile(r"[,;\t] *[-+.\d][-+.\deE]* *[,;\t\n]")
-_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
+_LINES_AT_ONCE = 256
+_COMMENT_MARK = re.compile(r'\n[ \t"]*[#%/]|\n[^\S \t\n]')
 
 
 class Table(NamedTuple):
-    """The columns that were found, the line that each row came from, and the other names."""
+    """The columns that were found, and where each row came from.
 
-    path: Path
+    Rows count from 0. Those in `faults` are not whole, and hold NaN or a guess: the reader either
+    has a reason to leave them out, or is stopped by `accept`.
+    """
+
+    source: Source
+    layout: Layout
     columns: dict[str, Array]
     lines: Sequence[int]
-    ignored: tuple[str, ...]
+    faults: dict[int, str]
+    notes: list[int]  # lines without figures
+    disabled: list[int]  # lines that are whole rows behind a comment mark
 
     def require(self, holds: BoolArray, cause: str) -> None:
         """Raise for the first row where `holds` is false."""
         if not np.all(holds):
-            raise line_error(self.path, self.lines[int(np.argmin(holds))], cause)
+            raise self.source.error(self.lines[int(np.argmin(holds))], cause)
+
+    def cells(self, row: int) -> list[str]:
+        """The cells of a row, as they are written."""
+        return read_line(self.source, self.layout, self.lines[row]).cells
+
+    def labels(self, row: int) -> list[str]:
+        """The cells of a row, with its wanted numbers and its formulas blanked."""
+        wanted = self.layout.positions.values()
+        return [
+            "" if cell.startswith("=") or (i in wanted and is_number(cell)) else cell
+            for i, cell in enumerate(self.cells(row))
+        ]
+
+    def accept(self, without: Collection[int] = ()) -> dict[str, Array]:
+        """The columns without some rows. The others must be whole; other lines get a warning."""
+        for row, cause in self.faults.items():
+            if row not in without:
+                raise self.source.error(self.lines[row], cause)
+        if len(without) == len(self.lines):
+            raise InputError(f"{self.source} has no rows of numbers")
+        for lines, why in (
+            (self._bare_labels(), "for lack of numbers"),
+            (self.disabled, "as commented out"),
+        ):
+            if lines:
+                warn(f"{self.source}: left out {why}: {self.source.quote(lines)}")
+        if not without:
+            return self.columns
+        return {name: np.delete(values, list(without)) for name, values in self.columns.items()}
+
+    def _bare_labels(self) -> list[int]:
+        """The notes that could be rows with a label and nothing else. Footnotes stand apart."""
+        if self.layout.width == len(self.columns):
+            return []
+        notes, end = set(self.notes), self.lines[-1]
+        while end + 1 in notes:
+            end += 1
+        return [line for line in self.notes if line <= end]
 
 
-def parse_table(path: Path, text: str, columns: Sequence[Column]) -> Table:
-    """Every row of a table. A line that is not blank, a comment or a whole row is an error."""
-    lines = _lines(text)
-    layout = find_layout(path, lines, columns)
-    numbers = NumberReader(path, usual_mark="," if layout.delimiter == ";" else ".")
+def parse_table(source: Source, columns: Sequence[Column]) -> Table:
+    """Every row of a table; `Table.accept` then gives its numbers."""
+    layout = find_layout(source, columns)
+    numbers = NumberReader(source, usual_mark="," if layout.delimiter == ";" else ".")
     values, row_lines = array("d"), array("q")
-    for start in range(layout.start, len(lines), _LINES_AT_ONCE):
-        block = lines[start : start + _LINES_AT_ONCE]
+    table = Table(source, layout, {}, row_lines, {}, [], [])
+    additive = {column.name for column in columns if column.additive}
+    for start in range(layout.start, len(source.lines), _LINES_AT_ONCE):
+        block = source.lines[start : start + _LINES_AT_ONCE]
         plain = _plain_rows(block, layout, numbers)
         if plain is not None:
             values.frombytes(plain.tobytes())
-            row_lines.extend(range(start + 1, start + 1 + len(block)))
+            row_lines.extend(n for n, line in enumerate(block, start + 1) if line)
             continue
-        for number, line in enumerate(block, start + 1):
-            if cells := _cells(path, number, line, layout):
-                values.extend(
-                    numbers.read(cells[i], number, n) for n, i in layout.positions.items()
-                )
+        for number in range(start + 1, start + 1 + len(block)):
+            kind, cells = read_line(source, layout, number)
+            if kind is Kind.MISFIT:
+                table.faults[len(row_lines)] = misfit_cause(source, layout, number)
+            if cells:
+                values.extend(_numbers_in(table, number, cells, numbers, additive))
                 row_lines.append(number)
+            elif kind is not Kind.NOTHING:
+                (table.notes if kind is Kind.NOTE else table.disabled).append(number)
     numbers.finish()
-    if any(map(_SUMMARY.fullmatch, split(lines[row_lines[-1] - 1], layout.delimiter))):
-        raise line_error(path, row_lines[-1], "this row seems to sum up the others; remove it")
+    if not row_lines:
+        raise InputError(f"{source} has no rows of numbers")
     rows = np.frombuffer(values).reshape(len(row_lines), len(layout.positions))
-    found: dict[str, Array] = dict(zip(layout.positions, rows.T, strict=True))
-    return Table(path, found, row_lines, layout.ignored)
+    table.columns.update(zip(layout.positions, rows.T, strict=True))
+    return table
 
 
-def _plain_rows(block: list[str], layout: Layout, numbers: NumberReader) -> Array | None:
-    """The wanted columns at NumPy's speed, if every line is a row that needs no judgement."""
-    text = "".join(block)
-    if not _PLAIN_TEXT.fullmatch(text) or not text.strip():
+def _numbers_in(
+    table: Table, line: int, cells: list[str], numbers: NumberReader, additive: set[str]
+) -> list[float]:
+    """The wanted numbers of the next row, with NaN and a fault for each that is missing."""
+    row, values = len(table.lines), []
+    for name, i in table.layout.positions.items():
+        cell, cause = cells[i], None
+        if not cell and (line, i) in table.source.merged:
+            if name in additive:
+                cause = (
+                    f"{name} is merged with the cell above, and could be that of each row or of "
+                    "all together; give each row its own"
+                )
+            else:
+                cell = table.source.merged[line, i]
+        if is_number(cell) and row not in table.faults:
+            values.append(numbers.read(cell, line, name))
+        elif is_number(cell):
+            # The marks in a broken row say nothing about the others.
+            values.append(NumberReader(table.source).read(cell, line, name))
+        else:
+            values.append(math.nan)
+            table.faults.setdefault(row, cause or _cause(table, name, cell))
+    return values
+
+
+def _cause(table: Table, name: str, cell: str) -> str:
+    cause = not_a_number(name, cell)
+    if cell.startswith("="):
+        advice = "Open the workbook in a spreadsheet program and save it, which stores the values."
+        advice = "Export the values instead." if table.source.sheet is None else advice
+        return f"{cause}, a formula without a stored value. {advice}"
+    if cell and cell in table.layout.headings:
+        return f"{cause}. A second header could begin another table; remove it to join them."
+    return cause
+
+
+def _plain_rows(block: Sequence[str], layout: Layout, numbers: NumberReader) -> Array | None:
+    """The wanted columns at NumPy's speed, if each line is empty or a row beyond doubt."""
+    text, spaced = "\n".join(block), layout.delimiter == SPACES
+    if any(mark in text for mark in "#%/") and _COMMENT_MARK.search(f"\n{text}"):
         return None
-    if "." in text and not numbers.takes_points:
+    if not text.strip() or (spaced and any(mark in text for mark in '"([')):
         return None
+    lines = numbers.with_points(text, layout.delimiter).split("\n")
+    width = max(layout.width, len(split(next(filter(None, block)), layout.delimiter)))
+    wanted = list(layout.positions.values())
+    fields = [(str(i), "f8" if i in wanted else "U1") for i in range(width)]
+    delimiter = None if spaced else layout.delimiter
     try:
-        rows = np.loadtxt(block, delimiter=layout.delimiter.strip(SPACES) or None, ndmin=2)
+        cells = np.loadtxt(lines, fields, None, delimiter, quotechar='"', ndmin=1)
     except ValueError:
         return None
-    whole = rows.shape == (len(block), layout.width) and np.isfinite(rows).all()
-    return rows[:, list(layout.positions.values())] if whole else None
-
-
-def _cells(path: Path, number: int, line: str, layout: Layout) -> list[str]:
-    """The cells of a row; none for a blank line or a comment."""
-    if is_blank(line):
-        return []
-    cells = split(line, layout.delimiter)
-    if comment_in(line) is not None:
-        # Where rows begin with a label, one such as #3 looks like a comment.
-        if _is_row(cells, layout) and not cells[0].startswith("# "):
-            cause = f"this could be a comment or a row labelled {cells[0][:20]!r}"
-            raise line_error(path, number, f"{cause}; change the label, or put a space after #")
-        return []
-    if "#" in line[1:] and not _is_row(cells, layout):
-        uncommented = split(line[: line.index("#", 1)], layout.delimiter)
-        cells = uncommented if _is_row(uncommented, layout) else cells
-    if not _fits(cells, layout):
-        between = "spaces" if layout.delimiter == SPACES else repr(layout.delimiter)
-        raise line_error(
-            path,
-            number,
-            f"the table has {layout.width} columns separated by {between}, but this row has "
-            f"{len(cells)}: {line.strip()[:60]!r}",
-        )
-    return cells
-
-
-def _lines(text: str) -> list[str]:
-    """The lines, with a row that runs over several on its first, and blanks for the others."""
-    if '"' not in text:
-        return text.split("\n")
-    lines = []
-    for line in _BROKEN_CELL.sub(_unbroken, text).split("\n"):
-        lines += [line.replace("\r", " "), *[""] * line.count("\r")]
-    return lines
-
-
-def _unbroken(cell: re.Match[str]) -> str:
-    # Between two stray quotes there could be whole rows, which must not vanish into a label.
-    return cell[0] if _NUMBER_AMONG_CELLS.search(cell[0]) else cell[0].replace("\n", "\r")
-
-
-def _fits(cells: list[str], layout: Layout) -> bool:
-    return len(cells) >= layout.width and not any(cells[layout.width :])
-
-
-def _is_row(cells: list[str], layout: Layout) -> bool:
-    return _fits(cells, layout) and all(is_number(cells[i]) for i in layout.positions.values())
+    rows = np.column_stack([cells[str(i)] for i in wanted])
+    whole = len(rows) == len(lines) - lines.count("") and np.isfinite(rows).all()
+    spills = any((cells[str(i)] != "").any() for i in range(layout.width, width))
+    return rows if whole and not spills else None

@@ -1,40 +1,21 @@
-"""Finds where the rows of a text table begin, what separates their cells, and which is which."""
+"""Finds where the rows of a table begin, what separates their cells, and which is which."""
 
 from __future__ import annotations
 
-import csv
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 from ..base._arrays import show
 from ..base._errors import InputError
-from ..base._paths import line_error
+from ._cells import SPACES, comment_in, filled, is_blank, split
+from ._headings import Column, is_unit, names_in, numbers_rows, plain_unit, unit_of
 from ._numbers import is_number
+from ._source import SHEET_DELIMITER, Source
 
-SPACES = " "
 _DELIMITERS = (";", "\t", "|", ",", SPACES)
 _MOST_TITLE_LINES = 1000
-
-# A spreadsheet's #N/A, #REF! or ##### is a failed cell, not a comment.
-_COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?]|#{1,40}[,;\t]\s*[-+\d])|%|//)+')
-_BLANK = re.compile(r'[\s,;|"]*')
-_SPACED_CELL = re.compile(r'"[^"]*"|\S+(?:\s+[(\[][^()\[\]]*[)\]])?')
-_UNIT = r"[kcmµμun]?(?:m|g|s|n[ ·*._-]?m)|in|ft|lbm?|lbf?[ ·*._-]?(?:ft|in)|slug|sec|min|h|u|å"
-_NAME_AND_UNIT = re.compile(rf"(.*?)(?:[(\[](.*)[)\]]|(?:[ _/]| / | in )({_UNIT}))?")
-_UNIT_CELL = re.compile(rf"|-|[(\[]\D*[)\]]|{_UNIT}", re.IGNORECASE)
-_LABELS = frozenset(
-    ("", "#", "i", "id", "idx", "index", "n", "no", "nr", "number", "node", "point", "unnamed:0")
-)
-
-
-class Column(NamedTuple):
-    """A column that a reader wants. Without a header, columns come in the order asked for."""
-
-    name: str
-    aliases: tuple[str, ...] = ()  # in lower case, without spaces or underscores
-    required: bool = True
+_SAMPLE_LINES = 50
 
 
 class Layout(NamedTuple):
@@ -44,190 +25,257 @@ class Layout(NamedTuple):
     delimiter: str
     width: int
     positions: dict[str, int]
-    ignored: tuple[str, ...] = ()  # the header's other names, written as aliases are
+    headings: tuple[str, ...]  # none without a header
+    units: dict[str, str]  # as `plain_unit` spells them, where the table states one
+    named: bool  # whether a header or a comment says which column is which
 
 
-def is_blank(line: str) -> bool:
-    """Whether a line has no cell with anything in it."""
-    return _BLANK.fullmatch(line) is not None
+class _Header(NamedTuple):
+    at: int  # the index of its line
+    text: str
+    delimiter: str
+    commented: bool
 
 
-def comment_in(line: str) -> str | None:
-    """The text of a line that is all comment."""
-    mark = _COMMENT.match(line)
-    return line[mark.end() :] if mark else None
-
-
-def split(line: str, delimiter: str) -> list[str]:
-    """The cells of a line, without their quotes and outer spaces."""
-    if delimiter == SPACES:
-        plain = not ('"' in line or "(" in line or "[" in line)
-        return line.split() if plain else [cell.strip('"') for cell in _SPACED_CELL.findall(line)]
-    cells = line.split(delimiter)
-    if '"' in line and len(line) < csv.field_size_limit():
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    return [cell.strip() for cell in cells]
-
-
-def find_layout(path: Path, lines: Sequence[str], columns: Sequence[Column]) -> Layout:
+def find_layout(source: Source, columns: Sequence[Column]) -> Layout:
     """Read down to the first row. Nothing above it that could be a row is passed over."""
     titles: list[int] = []
-    header: tuple[int, str, str] | None = None  # its index, its text and its delimiter
-    for index, line in enumerate(lines):
+    header = None
+    for index, line in enumerate(source.lines):
         if is_blank(line):
             continue
-        comment = comment_in(line)
-        has_plain_header = header is not None and header[1] == lines[header[0]]
-        if comment is not None and has_plain_header:
+        if found := _header_at(source, index, columns):
+            header = found
+            if header.commented:
+                continue
+        elif comment_in(line) is not None or (
+            header and all(map(is_unit, split(line, header.delimiter)))
+        ):
             continue
-        text = line if comment is None else comment
-        if not has_plain_header and (delimiter := _header_delimiter(text, columns)):
-            header = (index, text, delimiter)
-        elif comment is not None or (header and _holds_units(split(line, header[2]))):
-            continue
-        elif header and (layout := _by_name(path, lines, index, header, columns)):
-            _refuse_rows_among(path, lines, titles, layout, len(layout.positions) - 1)
+        if header and (layout := _by_name(source, index, header, columns)):
+            _refuse_rows_among(source, titles, layout, len(layout.positions) - 1)
+            above = [title + 1 for title in titles]
+            return layout._replace(start=max([layout.start, *above]))
+        if delimiter := _row_delimiter(source, line):
+            layout = _by_position(source, index, delimiter, columns)
+            _refuse_rows_among(source, titles, layout, 0)
             return layout
-        elif delimiter := _row_delimiter(line):
-            layout = _by_position(path, lines, index, delimiter, columns)
-            _refuse_rows_among(path, lines, titles, layout, 0)
-            return layout
-        else:
-            titles.append(index)
-            if len(titles) > _MOST_TITLE_LINES:
-                break
+        titles.append(index)
+        if len(titles) > _MOST_TITLE_LINES:
+            break
     if header or not titles:
-        raise InputError(f"{path} has no rows of numbers")
-    raise line_error(path, titles[0] + 1, _neither_header_nor_row(lines[titles[0]], columns))
+        raise InputError(f"{source} has no rows of numbers")
+    raise source.error(titles[0] + 1, _neither_header_nor_row(source.lines[titles[0]], columns))
 
 
-def _filled(line: str, delimiter: str) -> list[str]:
-    """The cells up to the last that holds anything, without a comment after them."""
-    cells = split(re.split(r"\s#\s", line, maxsplit=1)[0], delimiter)
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+def holds_table(source: Source, columns: Sequence[Column]) -> bool:
+    """Whether there is a table of these columns, sound or not."""
+    written = [index for index, line in enumerate(source.lines) if not is_blank(line)]
+    if any(_header_at(source, index, columns) for index in written[:-1][:_MOST_TITLE_LINES]):
+        return True
+    try:
+        return not find_layout(source, columns).headings
+    except InputError:
+        return False
 
 
-def _holds_units(cells: list[str]) -> bool:
-    return all(_UNIT_CELL.fullmatch(cell) for cell in cells if cell)
+def _delimiters(source: Source) -> Sequence[str]:
+    return _DELIMITERS if source.sheet is None else [SHEET_DELIMITER]
 
 
-def _key(cell: str) -> str:
-    """A column's name without its unit, letter case and spacing."""
-    name = _NAME_AND_UNIT.fullmatch(cell[:100].casefold().strip("'"))
-    return re.sub(r"[\s_.-]", "", name[1]) if name else ""
-
-
-def _unit(cell: str) -> str | None:
-    name = _NAME_AND_UNIT.fullmatch(cell[:100].casefold())
-    return name and (name[2] or name[3])
-
-
-def name_of_column(cell: str, columns: Sequence[Column]) -> str | None:
-    """The wanted column that a header's cell names, if any."""
-    key = _key(cell)
-    return next((c.name for c in columns if key == c.name or key in c.aliases), None)
-
-
-def _header_delimiter(line: str, columns: Sequence[Column]) -> str | None:
+def _header_at(source: Source, index: int, columns: Sequence[Column]) -> _Header | None:
+    line = source.lines[index]
+    comment = comment_in(line) if source.sheet is None else None
+    text = line if comment is None else comment
     required = {column.name for column in columns if column.required}
-    for delimiter in _DELIMITERS:
-        if required <= {name_of_column(cell, columns) for cell in split(line[:10_000], delimiter)}:
-            return delimiter
+    for delimiter in _delimiters(source):
+        cells = split(text[:10_000], delimiter)
+        if len(cells) >= len(required) and required <= set(names_in(cells, columns)):
+            return _Header(index, text, delimiter, comment is not None)
     return None
 
 
-def _row_delimiter(line: str) -> str | None:
-    for delimiter in _DELIMITERS:
-        cells = _filled(line.partition("#")[0], delimiter)
+def _row_delimiter(source: Source, line: str) -> str | None:
+    for delimiter in _delimiters(source):
+        cells = filled(line.partition("#")[0], delimiter)
         if len(cells) > 1 and all(map(is_number, cells)):
             return delimiter
     return None
 
 
 def _by_name(
-    path: Path,
-    lines: Sequence[str],
-    start: int,
-    header: tuple[int, str, str],
-    columns: Sequence[Column],
+    source: Source, index: int, header: _Header, columns: Sequence[Column]
 ) -> Layout | None:
     """The layout under a header, or None if that is a comment which only mentions the names."""
-    index, text, delimiter = header
-    cells, row = _filled(text, delimiter), lines[start]
-    if text != lines[index]:
-        delimiter = _row_delimiter(row) or delimiter
-        if len(_filled(row, delimiter)) < len(cells):
+    samples = _samples(source, index + (index == header.at))
+    row = samples[0] if samples else ""
+    delimiter = header.delimiter
+    cells = filled(header.text, delimiter)
+    if header.commented:
+        delimiter = _row_delimiter(source, row) or delimiter
+        if len(filled(row, delimiter)) < len(cells):
             return None
-    elif delimiter == "\t" and ("\t\t" in text or len(_filled(row, "\t")) != len(cells)):
+    elif delimiter == "\t" and source.sheet is None:
         # Tabs may only line the columns up.
-        spaced = _filled(text, SPACES)
-        if len(spaced) == len(_filled(row, SPACES)):
+        spaced = filled(header.text, SPACES)
+        uneven = "\t\t" in header.text or len(filled(row, "\t")) != len(cells)
+        if uneven and len(spaced) == len(filled(row, SPACES)):
             cells, delimiter = spaced, SPACES
+    if delimiter == SPACES and len(cells) > len(filled(row, SPACES)):
+        # Headings of several words are set apart by wider gaps.
+        wide = re.split(r"\s{2,}", header.text.strip())
+        whole = set(names_in(wide, columns)) >= set(names_in(cells, columns)) - {None}
+        cells = wide if whole and len(wide) == len(filled(row, SPACES)) else cells
+    if delimiter != SPACES and not header.commented:
+        cells = _with_upper_tier(source, header, cells, columns)
 
-    names = [name_of_column(cell, columns) for cell in cells]
-    units = {_unit(cell) for cell, name in zip(cells, names, strict=True) if name in set("xyz")}
-    if len(units - {None}) > 1:
-        raise line_error(path, index + 1, "x, y and z differ in their units; convert them to one")
+    names = names_in(cells, columns)
     for column in columns:
         if names.count(column.name) > 1:
-            raise line_error(path, index + 1, f"two columns give {column.name}; keep one")
-        if column.name in names:
-            continue
-        for cell, name, value in zip(cells, names, split(row, delimiter), strict=False):
-            if name is None and _key(cell) not in _LABELS and is_number(value):
-                raise line_error(
-                    path,
-                    index + 1,
-                    f"no column is named {column.name}, and {show(cell)} is not known; rename "
-                    f"it if it is the {column.name}, or else remove it or add that column",
-                )
+            raise source.error(header.at + 1, f"two columns give {column.name}; keep one")
+        if column.name not in names:
+            rows = [split(sample, delimiter) for sample in samples]
+            _refuse_unknown_numbers(source, header, cells, names, rows, column.name)
     positions = {name: i for i, name in enumerate(names) if name}
-    ignored = tuple(_key(cell) for cell, name in zip(cells, names, strict=True) if not name)
-    return Layout(start, delimiter, len(cells), positions, ignored)
+    layout = Layout(header.at + 1, delimiter, len(cells), positions, tuple(cells), {}, True)
+    return _with_units(source, header, layout)
 
 
-def _by_position(
-    path: Path, lines: Sequence[str], start: int, delimiter: str, columns: Sequence[Column]
-) -> Layout:
-    width = len(_filled(lines[start].partition("#")[0], delimiter))
+def _samples(source: Source, start: int) -> list[str]:
+    """The first lines from `start` that look like rows, those with the most numbers first."""
+    lines = []
+    for index in range(start, len(source.lines)):
+        line = source.lines[index]
+        if not is_blank(line) and comment_in(line) is None:
+            lines.append(line)
+            if len(lines) == _SAMPLE_LINES:
+                break
+    return sorted(lines, key=lambda line: -min(2, len(re.findall(r"[\d.]+", line[:1000]))))
+
+
+def _with_upper_tier(
+    source: Source, header: _Header, cells: list[str], columns: Sequence[Column]
+) -> list[str]:
+    """Where x, y and z stand under a common heading, the other names may be a line higher."""
+    above = next((s for s in reversed(source.lines[: header.at]) if not is_blank(s)), "")
+    upper = filled(above, header.delimiter)
+    if sum(map(bool, upper)) < 2 or any(map(is_number, upper)):
+        return cells
+    names = names_in(cells, columns)
+    cells = cells + [""] * (len(upper) - len(cells))
+    for i, name in enumerate(names_in(upper, columns)):
+        is_free = is_unit(cells[i]) and not (i < len(names) and names[i])
+        if is_free and upper[i] and (name is None or name not in names):
+            cells[i] = f"{upper[i]} ({plain_unit(cells[i])})" if cells[i] else upper[i]
+    return cells
+
+
+def _refuse_unknown_numbers(
+    source: Source,
+    header: _Header,
+    cells: list[str],
+    names: list[str | None],
+    rows: list[list[str]],
+    missing: str,
+) -> None:
+    """Raise if a column that is not known could be the one that is missing."""
+    for i, (cell, name) in enumerate(zip(cells, names, strict=True)):
+        if name or (numbers_rows(cell) and (cell or not any(names[:i]))):
+            continue
+        values = [row[i] for row in rows if len(row) > i and row[i]]
+        if 2 * sum(is_number(value) or value[0] == "=" for value in values) > len(values):
+            raise source.error(
+                header.at + 1,
+                f"no column is named {missing}, and {show(cell)} is not known; rename it if it is "
+                f"the {missing}, or else remove it or add that column",
+            )
+
+
+def _with_units(source: Source, header: _Header, layout: Layout) -> Layout:
+    """Take the units from the header and the lines next to it. Those of a vector must agree."""
+    headings = {name: unit_of(layout.headings[i]) for name, i in layout.positions.items()}
+    stated, start = [(header.at, headings)], layout.start
+    for index in range(max(header.at - 1, 0), len(source.lines)):
+        line = source.lines[index]
+        if index == header.at or is_blank(line):
+            continue
+        if (units := _row_of_units(line, layout)) is not None:
+            stated.append((index, units))
+            start = max(start, index + 1)
+        elif index > header.at and (comment_in(line) is None or index > start + _SAMPLE_LINES):
+            break
+    found: dict[str, str] = {}
+    for index, units in stated:
+        for name, unit in units.items():
+            if unit and found.setdefault(name, unit) != unit:
+                cause = f"{name} is given both in {found[name]} and in {unit}; keep one"
+                raise source.error(index + 1, cause)
+        if len({found[axis] for axis in "xyz" if axis in found}) > 1:
+            raise source.error(index + 1, "x, y and z differ in their units; convert them to one")
+    return layout._replace(start=start, units=found)
+
+
+def _row_of_units(line: str, layout: Layout) -> dict[str, str | None] | None:
+    cells = split(comment_in(line) or line, layout.delimiter)
+    if layout.delimiter == SPACES and len(cells) < layout.width:
+        # Spaces leave no trace of an empty cell.
+        units = dict(zip(layout.positions, cells, strict=False))
+        if not all(map(is_unit, cells)):
+            return None
+    else:
+        units = {name: cells[i] for name, i in layout.positions.items() if i < len(cells)}
+    plain = {name: plain_unit(cell) for name, cell in units.items()}
+    is_units = all(map(is_unit, units.values())) and not any(map(is_number, cells))
+    return plain if is_units and (any(plain.values()) or all(map(is_unit, cells))) else None
+
+
+def _by_position(source: Source, start: int, delimiter: str, columns: Sequence[Column]) -> Layout:
+    lines = source.lines
+    width = len(filled(lines[start].partition("#")[0], delimiter))
     names = [column.name for column in columns]
     if not sum(column.required for column in columns) <= width <= len(columns):
-        cause = f"the row has {width} numbers, but without a header it must be {_listed(columns)}"
+        cause = f"the row has {width} numbers, but without a header it must be {listed(columns)}"
         if any(not is_blank(line) for line in lines[:start]):
             cause += ". No line above it names all the columns that are needed."
-        raise line_error(path, start + 1, cause)
+        raise source.error(start + 1, cause)
+    named = False
     for index, line in enumerate(lines[:start]):
-        words = (name_of_column(word, columns) for word in re.findall(r"\w+", line))
+        words = names_in(re.findall(r"\w+", line), columns)
         mentioned = [name for name in dict.fromkeys(words) if name]
-        cells = [name_of_column(c, columns) for c in _filled(comment_in(line) or "", delimiter)]
-        order = cells if len(cells) == width else mentioned if len(mentioned) >= width else []
+        cells = filled(comment_in(line) or "", delimiter)
+        order: Sequence[str | None] = mentioned if len(mentioned) >= width else []
+        if len(cells) == width:
+            order = names_in(cells, columns)
+            order = ["", *order[1:]] if cells[0] and numbers_rows(cells[0]) else order
         if any(name not in (None, usual) for name, usual in zip(order, names, strict=False)):
             cause = "this seems to give the columns another order; make it a header that names"
-            raise line_error(path, index + 1, f"{cause} {_listed(columns)}, and nothing else")
-    return Layout(start, delimiter, width, {name: i for i, name in enumerate(names[:width])})
+            raise source.error(index + 1, f"{cause} {listed(columns)}, and nothing else")
+        named = named or list(order) == names[:width]
+    positions = {name: i for i, name in enumerate(names[:width])}
+    return Layout(start, delimiter, width, positions, (), {}, named)
 
 
 def _refuse_rows_among(
-    path: Path, lines: Sequence[str], titles: list[int], layout: Layout, fewest_numbers: int
+    source: Source, titles: list[int], layout: Layout, fewest_numbers: int
 ) -> None:
     """Raise if a line above the table could be a mistyped row, or a header that is not known."""
     for index in titles:
-        cells = _filled(lines[index], layout.delimiter)
+        line = source.lines[index]
+        cells = filled(line, layout.delimiter)
         numbers = sum(map(is_number, cells))
         like_row = len(cells) == layout.width and numbers >= fewest_numbers
         if like_row or (not fewest_numbers and 2 * numbers >= len(cells)):
             columns = [Column(name) for name in layout.positions]
-            raise line_error(path, index + 1, _neither_header_nor_row(lines[index], columns))
+            raise source.error(index + 1, _neither_header_nor_row(line, columns))
 
 
 def _neither_header_nor_row(line: str, columns: Sequence[Column]) -> str:
     return (
         f"{line.strip()[:60]!r} is neither a row of numbers nor a header that names "
-        f"{_listed(columns)}. If it is a title, put # before it."
+        f"{listed(columns)}. If it is a title, put # before it."
     )
 
 
-def _listed(columns: Sequence[Column]) -> str:
+def listed(columns: Sequence[Column]) -> str:
+    """The names of the columns, for a message."""
     return ", ".join(c.name if c.required else f"and optionally {c.name}" for c in columns)

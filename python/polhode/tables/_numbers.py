@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 
 from ..base._arrays import show
-from ..base._paths import line_error
+from ._source import Source
 
 # Typeset minus signs, Fortran's exponent, and the spaces and apostrophes that group digits.
 _SPELLINGS = str.maketrans("−–dD\u00a0\u202f\u2009'’", "--ee     ")
@@ -32,14 +32,19 @@ def is_number(cell: str) -> bool:
     return _plain_spelling(cell) is not None
 
 
+def not_a_number(name: str, cell: str) -> str:
+    """The cause to give where `cell` should have been a number."""
+    return f"{name} must be a finite number, but is {show(cell) if cell else 'empty'}"
+
+
 class NumberReader:
     """Reads the numbers of one file, which must agree on a decimal point or a decimal comma.
 
     `usual_mark` is the one to assume where 1,234 or 1.234 could also be a whole number.
     """
 
-    def __init__(self, path: Path, usual_mark: str = ".") -> None:
-        self._path = path
+    def __init__(self, source: Path | Source, usual_mark: str = ".") -> None:
+        self._source = source if isinstance(source, Source) else Source(source, ())
         self._usual_mark = usual_mark
         self._mark = ""
         self._first = (0, "")  # the line and the cell that set the mark
@@ -50,13 +55,19 @@ class NumberReader:
         """Whether the numbers so far have settled on a decimal point."""
         return self._certain and self._mark == "."
 
+    def with_points(self, text: str, delimiter: str) -> str:
+        """`text` for a parser that knows only points. A mark that is not settled is spoilt."""
+        if self.takes_points:
+            return text
+        text = text.replace(".", "?")
+        return text.replace(",", ".") if self._certain and delimiter != "," else text
+
     def read(self, cell: str, line: int, name: str) -> float:
         """The finite number in `cell`, which an error calls `name`."""
         plain = _plain_spelling(cell)
         value = math.nan if plain is None else float(plain.replace(",", "."))
         if plain is None or not math.isfinite(value):
-            found = show(cell) if cell else "empty"
-            raise line_error(self._path, line, f"{name} must be a finite number, but is {found}")
+            raise self._source.error(line, not_a_number(name, cell))
         mark = "." if "." in plain else "," if "," in plain else ""
         if mark and not (self._certain and mark == self._mark):
             self._note(mark, cell, line)
@@ -66,11 +77,11 @@ class NumberReader:
         if not self._mark:
             self._mark, self._first = mark, (line, cell)
         if mark != self._mark:
-            raise line_error(
-                self._path,
+            raise self._source.error(
                 line,
-                f"{show(cell)} and {show(self._first[1])} on line {self._first[0]} mix points "
-                "and commas; use one decimal mark throughout, and no thousands separator",
+                f"{show(cell)} and {show(self._first[1])} on {self._source.line_word} "
+                f"{self._first[0]} mix points and commas; "
+                "use one decimal mark throughout, and no thousands separator",
             )
         doubtful = _THOUSANDS_OR_DECIMAL.fullmatch(cell.translate(_SPELLINGS))
         self._certain = mark == self._usual_mark or not doubtful
@@ -79,8 +90,7 @@ class NumberReader:
         """Raise if the whole file has left the meaning of its mark open."""
         if self._mark and not self._certain:
             line, cell = self._first
-            raise line_error(
-                self._path,
+            raise self._source.error(
                 line,
                 f"{show(cell)} could be a decimal or a whole number with a thousands separator; "
                 f"write it as {cell}0 or as {cell.replace(self._mark, '')}",
