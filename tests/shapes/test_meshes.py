@@ -234,8 +234,8 @@ def test_a_mesh_without_a_definite_solid_is_refused(read, name, content, message
 def test_without_trimesh_the_error_says_how_to_install_it(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "trimesh", None)
     with pytest.raises(ph.InputError, match=r"pip install 'polhode\[mesh\]'"):
-        read(PLY, "part.ply")
-    assert read(OBJ, "part.obj").mass == pytest.approx(6)
+        read("PK", "part.3dxml")
+    assert read(PLY, "part.ply").mass == pytest.approx(6)
 
 
 def test_the_body_keeps_its_mesh_for_pictures(read, tmp_path):

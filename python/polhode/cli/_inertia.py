@@ -12,7 +12,7 @@ from ..shapes._mass_properties import MassProperties, mass_properties, tabulate
 from ._example import find_scenario, is_bare_word
 from ._printing import print_json, printable
 
-_OPTIONS = ("density", "mass", "scale", "link", "isotopes", "sheet")
+_OPTIONS = ("density", "mass", "scale", "link", "isotopes", "sheet", "shell")
 
 
 def register(subparsers: Any) -> None:
@@ -31,6 +31,9 @@ def register(subparsers: Any) -> None:
         "--isotopes", action="store_true", default=None, help="a molecule's commonest isotopes"
     )
     parser.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    parser.add_argument(
+        "--shell", action="store_true", default=None, help="spread the mass over a mesh's surface"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON, at full precision")
     parser.set_defaults(handler=_inertia)
 

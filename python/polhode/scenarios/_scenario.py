@@ -42,7 +42,7 @@ _BODIES = {
     "cylinder": ("mass", *_PLACEMENT),
     "ellipsoid": ("mass", *_PLACEMENT),
     "points": ("masses", *_PLACEMENT),
-    "file": ("density", "mass", "scale", "link", "isotopes", "sheet", *_PLACEMENT),
+    "file": ("density", "mass", "scale", "link", "isotopes", "sheet", "shell", *_PLACEMENT),
 }
 _RATE_UNITS = {"": 1.0, "_deg": math.pi / 180, "_rpm": math.pi / 30}
 _OMEGAS = {"omega" + suffix: factor for suffix, factor in _RATE_UNITS.items()}

@@ -15,8 +15,8 @@ from ..base._paths import PathLike, as_path
 from ..base._public import public
 from ..base._text import DATA_LIMIT, read_text
 from ..tables._files import is_workbook
-from ._mesh import read_mesh
-from ._mesh_formats import is_mesh
+from ._mesh import mesh_solid
+from ._mesh_formats import is_mesh, mesh_in_text, read_triangles
 from ._molecule import is_molecule, parse_molecule
 from ._point_masses import parse_points, read_npy, read_workbook
 from ._solid import Solid
@@ -41,7 +41,7 @@ class MassProperties:
     inertia : ndarray, shape (3, 3)
         The tensor about that centre. Off-diagonal entries are minus the products of inertia.
     volume : float or None
-        For a mesh, the volume of the material.
+        For a solid mesh, the volume of the material.
     description : str
         What was read, in words.
     """
@@ -95,6 +95,7 @@ def mass_properties(
     link: str | None = None,
     isotopes: bool = False,
     sheet: str | None = None,
+    shell: bool = False,
 ) -> MassProperties:
     """Read a shape, and find its mass, its centre of mass and its inertia.
 
@@ -102,9 +103,8 @@ def mass_properties(
     ----------
     path : str or path
         Point masses (``.csv``, ``.tsv``, ``.txt``, ``.npy``, and with the ``excel`` extra
-        ``.xlsx``), a closed mesh (``.stl``, ``.obj``,
-        and with the ``mesh`` extra ``.ply`` and others), a robot (``.urdf``) or a molecule
-        (``.xyz``, in u and Å).
+        ``.xlsx``), a mesh (``.stl``, ``.obj``, ``.ply``, an asteroid's ``.tab`` and others), a
+        robot (``.urdf``) or a molecule (``.xyz``, in u and Å).
     density : float, optional
         For a mesh, its mass per volume after scaling; 1 unless this or `mass` is given.
     mass : float, optional
@@ -118,6 +118,8 @@ def mass_properties(
         For a molecule, the commonest isotopes instead of average atomic weights.
     sheet : str, optional
         For a workbook, the name of the sheet. By default, the only visible one with a table.
+    shell : bool
+        For a mesh, spread the mass over its surface, which may be open. `density` is then per area.
 
     Returns
     -------
@@ -126,10 +128,10 @@ def mass_properties(
     Raises
     ------
     InputError
-        If the file is ambiguous, damaged or too large, or a mesh is open. A mesh that had to be
+        If the file is ambiguous, damaged or too large, or a mesh is too open. A mesh that had to be
         repaired and a link with an impossible tensor get a `PolhodeWarning`.
     """
-    solid, volume = read_solid(as_path(path), density, mass, scale, link, isotopes, sheet=sheet)
+    solid, volume = read_solid(as_path(path), density, mass, scale, link, isotopes, sheet, shell)
     return MassProperties(solid.mass, solid.center, solid.tensor, volume, solid.description)
 
 
@@ -141,26 +143,30 @@ def read_solid(
     link: Any = None,
     isotopes: Any = False,
     sheet: Any = None,
+    shell: Any = False,
 ) -> tuple[Solid, float | None]:
     """The shape with its options applied, and its volume if it has one."""
     if density is not None and mass is not None:
         raise InputError("density and mass conflict; give only one of them")
     if not (link is None or isinstance(link, str)):
         raise InputError(f"link must be a name, but is {show(link)}")
-    if not isinstance(isotopes, bool | np.bool_):
-        raise InputError(f"isotopes must be true or false, but is {show(isotopes)}")
+    for name, flag in (("isotopes", isotopes), ("shell", shell)):
+        if not isinstance(flag, bool | np.bool_):
+            raise InputError(f"{name} must be true or false, but is {show(flag)}")
     length = as_positive("scale", scale, single=True)
     per_volume = as_positive("density", 1.0 if density is None else density, single=True)
     total = None if mass is None else as_positive("mass", mass, single=True)
 
     with np.errstate(all="ignore"):
-        solid = _read_by_kind(path, density is not None, link, bool(isotopes), sheet)
+        solid = _read_by_kind(
+            path, density is not None, link, bool(isotopes), sheet, bool(shell), float(length)
+        )
         outline, description, volume, own = solid.outline, solid.description, None, solid.mass
         if outline is not None:
             outline = outline._replace(points=outline.points * length)
         if outline is not None and outline.kind == "mesh":
-            volume = float(solid.mass * length**3)
-            own = float(volume * per_volume)
+            extent = float(solid.mass * length ** (2 if shell else 3))
+            volume, own = None if shell else extent, float(extent * per_volume)
             description += " at unit density" * (density is None and mass is None)
         own = own if total is None else float(total)
         tensor, center = solid.tensor / solid.mass * length**2 * own, solid.center * length
@@ -171,13 +177,19 @@ def read_solid(
 
 
 def _read_by_kind(
-    path: Path, has_density: bool, link: str | None, isotopes: bool, sheet: Any
+    path: Path,
+    has_density: bool,
+    link: str | None,
+    isotopes: bool,
+    sheet: Any,
+    shell: bool,
+    scale: float,
 ) -> Solid:
     def refuse_options_other_than(own: str, kind: str) -> None:
         given = {"density": has_density, "link": link is not None, "isotopes": isotopes}
-        given["sheet"] = sheet is not None
+        given |= {"sheet": sheet is not None, "shell": shell}
         for name in given:
-            if given[name] and name != own:
+            if given[name] and name not in own.split():
                 raise InputError(f"{name} does not apply to {path}, which holds {kind}")
 
     suffix = path.suffix.lower()
@@ -195,11 +207,14 @@ def _read_by_kind(
         if suffix in _MOLECULES and is_molecule(text):
             refuse_options_other_than("isotopes", "a molecule")
             return parse_molecule(path, text, isotopes)
+        if mesh := mesh_in_text(path, text):
+            refuse_options_other_than("density shell", "a mesh")
+            return mesh_solid(path, mesh, scale, shell)
         refuse_options_other_than("", "point masses")
         return parse_points(path, text)
     if is_mesh(path):
-        refuse_options_other_than("density", "a mesh")
-        return read_mesh(path)
+        refuse_options_other_than("density shell", "a mesh")
+        return mesh_solid(path, read_triangles(path), scale, shell)
     raise InputError(
         f"{path}: {suffix} is not a known kind of shape file. Use .csv, .txt, .xlsx or .npy for "
         "point masses, .stl, .obj or .ply for a mesh, .urdf for a robot or .xyz for a molecule."

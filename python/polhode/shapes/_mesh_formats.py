@@ -1,167 +1,120 @@
-"""The triangles of a mesh file.
+"""The triangles of a mesh file, by its suffix.
 
-STL and OBJ are read here, because trimesh passes over what it does not understand in them (an
-indented face, a last solid that is cut short) and counts an OBJ's negative indices from the end of
-the file. Each of those can leave a closed mesh of the wrong solid. Trimesh reads all other formats.
+The usual formats are read here. Trimesh is made to show what it can of a file, and so passes over
+what it does not understand: an indented face, a part whose material is missing, a sparse array,
+the copies of a part. Each of those can leave a closed mesh of the wrong solid.
 """
 
 from __future__ import annotations
 
 import io
-import itertools
 import warnings
-from array import array
 from pathlib import Path
 
 import numpy as np
 
-from ..base._arrays import Array, IndexArray, show
-from ..base._errors import InputError
-from ..base._paths import line_error
+from ..base._errors import InputError, warn
+from ..base._paths import located
 from ..base._text import DATA_LIMIT, decode, read_bytes
-from ..tables._numbers import NumberReader
+from ._mesh_3mf import read_3mf
+from ._mesh_collada import read_collada
+from ._mesh_gltf import read_gltf
+from ._mesh_obj import read_obj
+from ._mesh_off import read_off
+from ._mesh_plates import shape_model
+from ._mesh_ply import read_ply
+from ._mesh_polygons import Mesh, checked_indices, without_unused
+from ._mesh_stl import read_stl
 
+_READERS = {
+    ".stl": read_stl,
+    ".obj": read_obj,
+    ".ply": read_ply,
+    ".off": read_off,
+    ".glb": read_gltf,
+    ".gltf": read_gltf,
+    ".3mf": read_3mf,
+    ".dae": read_collada,
+}
+_SHAPE_MODELS = (".plt", ".ver", ".icq", ".shape")
 # Known without trimesh, so that its absence can be explained.
-_USUAL_SUFFIXES = (".stl", ".obj", ".ply", ".off", ".glb", ".gltf", ".3mf", ".dae")
-_STL_HEADER = 84
-_STL_RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("colour", "<u2")])
-_STL_WORDS = ("solid", "facet", "outer", "endfacet", "color")
-_OBJ_WORDS = ("vt", "vn", "o", "g", "s", "l", "p", "mg", "mtllib", "usemtl", "maplib", "usemap")
-
-Triangles = tuple[Array, IndexArray]
+_BY_TRIMESH = (".3dxml", ".xaml", ".zae", ".step", ".stp")
 
 
 def is_mesh(path: Path) -> bool:
-    """Whether the suffix is that of a mesh."""
-    if path.suffix.lower() in _USUAL_SUFFIXES:
-        return True
+    """Whether the suffix is that of a mesh, and never of a table."""
+    return path.suffix.lower() in (*_READERS, *_SHAPE_MODELS) or _needs_trimesh(path)
+
+
+def read_triangles(path: Path) -> Mesh:
+    """The mesh in a file of any format."""
+    otherwise = _read_by_trimesh if _needs_trimesh(path) else _read_shape_model
+    reader = _READERS.get(path.suffix.lower(), otherwise)
+    return _checked(path, reader(path, read_bytes(path, DATA_LIMIT)))
+
+
+def mesh_in_text(path: Path, text: str) -> Mesh | None:
+    """The mesh in a file that could as well hold a table, if it has one."""
+    mesh = shape_model(path, text)
+    return mesh and _checked(path, mesh)
+
+
+def _checked(path: Path, mesh: Mesh) -> Mesh:
+    """With at least one face, and only the vertices of the faces, all finite."""
+    if mesh.faces.shape[1:] != (3,) or not mesh.faces.size or mesh.vertices.shape[1:] != (3,):
+        raise InputError(f"{path} holds no triangles; for bare points, use a table")
+    with located(path):
+        vertices, faces = without_unused(mesh.vertices, checked_indices(mesh.faces, mesh.vertices))
+    if not np.isfinite(vertices).all():
+        raise InputError(f"{path} has a vertex that is not finite")
+    return mesh._replace(vertices=vertices, faces=faces)
+
+
+def _read_shape_model(path: Path, data: bytes) -> Mesh:
+    if mesh := shape_model(path, decode(path, data)):
+        return mesh
+    raise InputError(
+        f"{path} holds no mesh: neither vertices and faces, nor a grid of latitude, longitude and "
+        "radius"
+    )
+
+
+def _needs_trimesh(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    if suffix in _READERS or suffix in _BY_TRIMESH:
+        return suffix in _BY_TRIMESH
     try:
         from trimesh.exchange.load import mesh_formats
     except ImportError:
         return False
-    return path.suffix.lower()[1:] in mesh_formats()
+    return suffix[1:] in mesh_formats() - {"xyz", "dat"}
 
 
-def read_triangles(path: Path) -> Triangles:
-    """Finite vertices `(N, 3)`, and at least one face of three indices into them."""
-    reader = {".stl": _read_stl, ".obj": _read_obj}.get(path.suffix.lower(), _read_by_trimesh)
-    vertices, faces = reader(path, read_bytes(path, DATA_LIMIT))
-    if faces.shape[1:] != (3,) or not faces.size:
-        raise InputError(f"{path} holds no triangles; for bare points, use a table")
-    if vertices.shape[1:] != (3,) or faces.min() < 0 or faces.max() >= len(vertices):
-        raise InputError(f"{path} has a face whose vertex is missing")
-    vertices, faces = without_unused(vertices, faces)
-    if not np.isfinite(vertices).all():
-        raise InputError(f"{path} has a vertex that is not finite")
-    return vertices, faces
-
-
-def without_unused(vertices: Array, faces: IndexArray) -> Triangles:
-    """The same mesh with only the vertices of its faces."""
-    used = np.bincount(faces.ravel(), minlength=len(vertices)) > 0
-    return vertices[used], (np.cumsum(used) - 1)[faces]
-
-
-def _read_stl(path: Path, data: bytes) -> Triangles:
-    # A binary STL may begin with "solid" too, but its length follows from its count of triangles.
-    count = int.from_bytes(data[_STL_HEADER - 4 : _STL_HEADER], "little")
-    if len(data) == _STL_HEADER + _STL_RECORD.itemsize * count:
-        corners = np.frombuffer(data, _STL_RECORD, count, _STL_HEADER)["corners"].astype(float)
-    else:
-        try:
-            text = decode(path, data)
-        except InputError:
-            raise InputError(
-                f"{path} is damaged: it is not text, and its {len(data)} bytes do not fit the "
-                f"{count} triangles that it announces"
-            ) from None
-        corners = _parse_stl(path, text)
-    return corners.reshape(-1, 3), np.arange(corners.size // 3).reshape(-1, 3)
-
-
-def _parse_stl(path: Path, text: str) -> Array:
-    numbers, values, whole, finished = NumberReader(path), array("d"), 0, False
-    for number, line in enumerate(text.split("\n"), 1):
-        word, *cells = line.lower().split() or [""]
-        if word == "vertex":
-            values.extend(_vertex(path, number, cells, numbers, len(cells) == 3))
-        elif word == "endloop":
-            whole += 9
-            if len(values) != whole:
-                raise line_error(path, number, "a facet must have three vertices")
-        elif word and word != "endsolid" and word not in _STL_WORDS:
-            raise line_error(path, number, f"{show(line.strip())} is not STL")
-        finished = word == "endsolid" or (finished and not word)
-    numbers.finish()
-    if not finished or len(values) != whole:
-        raise InputError(f"{path} is cut short: it does not end with a whole facet and endsolid")
-    return np.frombuffer(values)
-
-
-def _read_obj(path: Path, data: bytes) -> Triangles:
-    numbers, values, corners, carried = NumberReader(path), array("d"), array("q"), []
-    for number, line in enumerate([*decode(path, data).split("\n"), ""], 1):
-        code = line.partition("#")[0].rstrip()
-        carried += code.removesuffix("\\").split()
-        if code.endswith("\\") or not carried:
-            continue
-        (word, *cells), carried = carried, []
-        if word == "v":
-            # A weight or a colour may follow the position.
-            values.extend(_vertex(path, number, cells, numbers, len(cells) >= 3))
-        elif word == "f":
-            # A fan of signed triangles covers any flat polygon, convex or not.
-            first, *others = _polygon(path, number, cells, len(values) // 3)
-            for second, third in itertools.pairwise(others):
-                corners.extend((first, second, third))
-        elif word not in _OBJ_WORDS:
-            raise line_error(path, number, f"{show(word)} is no statement of a polygonal OBJ mesh")
-    numbers.finish()
-    return np.frombuffer(values).reshape(-1, 3), np.array(corners, np.intp).reshape(-1, 3)
-
-
-def _vertex(
-    path: Path, line: int, cells: list[str], numbers: NumberReader, complete: bool
-) -> list[float]:
-    if not complete:
-        raise line_error(path, line, f"a vertex needs x, y and z, but has {len(cells)} numbers")
-    return [numbers.read(cell, line, axis) for axis, cell in zip("xyz", cells, strict=False)]
-
-
-def _polygon(path: Path, line: int, cells: list[str], vertices_so_far: int) -> list[int]:
-    try:
-        indices = [int(cell.partition("/")[0][:18]) for cell in cells]
-    except ValueError:
-        indices = []
-    if len(indices) < 3 or 0 in indices:
-        cause = "a face needs three or more vertices, numbered from 1, but has"
-        raise line_error(path, line, f"{cause} {show(' '.join(cells))}")
-    return [index - 1 if index > 0 else vertices_so_far + index for index in indices]
-
-
-def _read_by_trimesh(path: Path, data: bytes) -> Triangles:
+def _read_by_trimesh(path: Path, data: bytes) -> Mesh:
     try:
         import trimesh
     except ImportError:
         raise InputError(
             f"reading the mesh {path} needs trimesh; install it with: pip install 'polhode[mesh]'"
         ) from None
-    kind = path.suffix.lower()[1:]
-    if kind == "off":
-        data = decode(path, data).encode("ascii", errors="replace")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             mesh = trimesh.load(
                 io.BytesIO(data),
-                file_type=kind,
+                file_type=path.suffix.lower()[1:],
                 resolver=trimesh.resolvers.FilePathResolver(str(path)),
                 force="mesh",
                 process=False,
                 skip_materials=True,
             )
-        return np.array(mesh.vertices, float), np.array(mesh.faces, np.intp)
+        found = Mesh(np.array(mesh.vertices, float), np.array(mesh.faces, np.intp))
     except ImportError as error:
         raise InputError(f"trimesh needs another package to read {path}: {error}") from None
     except Exception as error:  # its readers raise whatever a damaged file leads them to
         raise InputError(f"{path} cannot be read as a mesh: {error}") from None
+    warn(
+        f"{path}: trimesh found {len(found.faces)} triangles, but passes over parts that it cannot "
+        "read, and in this format they are not counted; check the volume, or export STL or 3MF"
+    )
+    return found

@@ -1,131 +1,140 @@
-"""Joins loose triangles into closed shells, each wound one way."""
+"""Joins loose triangles into shells, each wound one way, with a lid on every hole."""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import KDTree
 
 from ..base._arrays import Array, IndexArray, counted, norm
-from ..base._errors import InputError
+from ._mesh_boxes import Mask
+from ._mesh_cracks import Mates, find_mates, number_holes
+from ._mesh_graph import (
+    SEAM,
+    Sides,
+    connected,
+    normals_of,
+    number_rows,
+    representatives,
+    sum_by,
+)
+from ._mesh_repeats import without_repeats
 
-# The widest seam that is closed, relative to the mesh: a few roundings in single precision.
-_SEAM = 1e-6
+# The winding is carried across a crack that is narrower than this part of its edges.
+_NARROW = 0.05
 
 
 class Surface(NamedTuple):
-    """Triangles, and the closed shell that each belongs to."""
+    """Closed shells. The file's own faces come first, then the lids: one face a loose edge."""
 
-    faces: IndexArray
-    shells: IndexArray
+    points: Array  # the file's, then the middle of each hole
+    faces: IndexArray  # a lid's face has the middle of its hole as its second corner
+    shells: IndexArray  # of each face
+    gaps: Array  # the width of the opening beside each loose edge
+    open_edges: int  # how many have an odd number of faces
+
+    @property
+    def own(self) -> int:
+        """How many of the faces are the file's."""
+        return len(self.faces) - len(self.gaps)
 
 
-class _Edges(NamedTuple):
-    """The three sides of every face, in order."""
-
-    edge: IndexArray  # the edge of the mesh that each side lies on
-    direction: IndexArray  # +1 or −1 along it
-    sharing: IndexArray  # how many sides lie on that edge
-
-    @classmethod
-    def of(cls, faces: IndexArray) -> _Edges:
-        start, end = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
-        edge = _number_rows(np.minimum(start, end) * (faces.max() + 1) + np.maximum(start, end))
-        return cls(edge, np.sign(end - start), np.bincount(edge)[edge])
+def welded(
+    points: Array, faces: IndexArray, *, sheet: bool = False
+) -> tuple[IndexArray, Sides, list[str]]:
+    """The faces without seams or repeats, their sides, and any warning."""
+    faces = representatives(number_rows(*points.T))[faces]
+    faces, sides, repeated = without_repeats(points, faces, sheet=sheet)
+    if np.any(odd := sides.sharing % 2 == 1):
+        joined = _close_seams(points, sides.start[odd])[faces]
+        if not np.array_equal(joined, faces):
+            faces, sides, more = without_repeats(points, joined, sheet=sheet)
+            repeated += more
+    return faces, sides, [f"{counted(repeated, 'repeated triangle')} left out"] if repeated else []
 
 
 def closed_surface(points: Array, faces: IndexArray) -> tuple[Surface, list[str]]:
     """The shells of a mesh that fits a box of half-width 1, and the repairs that it needed."""
-    labels = _number_rows(*points.T)
-    faces, repeated = _distinct(_representatives(labels)[faces])
-    edges = _Edges.of(faces)
-    if np.any(edges.sharing % 2):
-        faces, more = _distinct(_close_seams(points, faces.ravel()[edges.sharing % 2 == 1])[faces])
-        edges, repeated = _Edges.of(faces), repeated + more
-    if np.any(loose := edges.sharing % 2 == 1):
-        raise InputError(
-            f"the mesh is open: {counted(np.unique(edges.edge[loose]).size, 'edge')} with a face "
-            "on one side only, so it encloses no definite volume; fill its holes in a mesh editor"
-        )
-
-    patches, turned = _wind_patches(points, faces, edges)
-    direction = np.where(np.repeat(turned, 3), -edges.direction, edges.direction)
-    if np.bincount(edges.edge, direction).any():
-        raise InputError("the mesh's triangles cannot be wound consistently, so it has no inside")
-    repairs = [f"{counted(repeated, 'repeated triangle')} left out"] if repeated else []
+    faces, sides, repairs = welded(points, faces)
+    patches, turned = _wind_patches(points, faces, sides)
     if turned.any():
         repairs.append(
             f"the winding was not consistent; {counted(int(turned.sum()), 'triangle')} turned round"
         )
-    shells = _join_patches(np.repeat(patches, 3), edges.edge, direction)[patches]
-    return Surface(np.where(turned[:, None], faces[:, ::-1], faces), shells), repairs
-
-
-def _number_rows(*columns: NDArray[Any]) -> IndexArray:
-    """Numbers from 0, equal for equal rows."""
-    order = np.lexsort(columns)
-    new = np.any([np.diff(column[order]) != 0 for column in columns], axis=0)
-    labels = np.zeros(order.size, np.intp)
-    labels[order[1:]] = np.cumsum(new)
-    return labels
-
-
-def _representatives(labels: IndexArray) -> IndexArray:
-    """For each item, the index of one chosen item with its label."""
-    chosen = np.empty(labels.max() + 1, np.intp)
-    chosen[labels] = np.arange(labels.size)
-    return chosen[labels]
-
-
-def _groups(size: int, first: IndexArray, second: IndexArray) -> IndexArray:
-    """Labels for `size` items, equal where pairs connect them."""
-    graph = coo_array((np.ones(first.size, bool), (first, second)), shape=(size, size))
-    return connected_components(graph, directed=False)[1].astype(np.intp)
-
-
-def _distinct(faces: IndexArray) -> tuple[IndexArray, int]:
-    """The faces with three different corners, once each, and how many were repeats."""
-    faces = faces[np.all(faces != np.roll(faces, 1, axis=1), axis=1)]
-    if not faces.size:
-        raise InputError("the mesh encloses no volume")
-    lowest_first = np.take_along_axis(faces, (faces.argmin(axis=1)[:, None] + range(3)) % 3, 1)
-    keep = _representatives(_number_rows(*lowest_first.T)) == np.arange(len(faces))
-    return faces[keep], int(np.count_nonzero(~keep))
+        faces = np.where(turned[:, None], faces[:, ::-1], faces)
+        sides = Sides.of(faces)
+    links = _meeting_patches(np.repeat(patches, 3), sides)
+    loose, gaps = sides.loose(), np.empty(0)
+    if loose.size:
+        start, end = sides.start[loose], sides.end[loose]
+        ends = points[np.c_[start, end]]
+        mates, lengths = find_mates(ends), norm(ends[:, 1] - ends[:, 0])
+        holes, gaps = number_holes(start, end, lengths, mates), mates.gap
+        middles = sum_by(holes, ends.mean(axis=1) * lengths[:, None])
+        faces = np.r_[faces, np.c_[start, len(points) + holes, end]]
+        points = np.r_[points, middles / np.bincount(holes, lengths)[:, None]]
+        rim = patches[loose // 3]
+        links, patches = np.c_[links, [rim, rim[representatives(holes)]]], np.r_[patches, rim]
+    shells = connected(patches.max() + 1, *links)[patches]
+    open_edges = np.unique(sides.edge[sides.sharing % 2 == 1]).size
+    return Surface(points, faces, shells, gaps, open_edges), repairs
 
 
 def _close_seams(points: Array, loose: IndexArray) -> IndexArray:
     """New numbers for the vertices, equal for those of loose edges that all but coincide."""
     loose = np.unique(loose)
-    distances, near = KDTree(points[loose]).query(points[loose], k=8, distance_upper_bound=_SEAM)
+    distances, near = KDTree(points[loose]).query(points[loose], k=8, distance_upper_bound=SEAM)
     which, _ = close = np.nonzero(np.isfinite(distances))
-    return _representatives(_groups(len(points), loose[which], loose[near[close]]))
+    return representatives(connected(len(points), loose[which], loose[near[close]]))
 
 
-def _wind_patches(
-    points: Array, faces: IndexArray, edges: _Edges
-) -> tuple[IndexArray, NDArray[np.bool_]]:
+def _wind_patches(points: Array, faces: IndexArray, sides: Sides) -> tuple[IndexArray, Mask]:
     """Patches joined by edges of two faces, and the faces that go against most of their patch."""
-    sides = np.flatnonzero(edges.sharing == 2)
-    one, other = sides[np.argsort(edges.edge[sides], kind="stable")].reshape(-1, 2).T
-    # Item 2f is face f as it is and 2f + 1 the same turned. Neighbours that agree run along their
-    # edge in opposite directions, so a patch falls into two groups: one for each of its sides.
-    clash = edges.direction[one] == edges.direction[other]
-    first, second = one // 3 * 2, other // 3 * 2 + clash
-    groups = _groups(2 * len(faces), np.r_[first, first ^ 1], np.r_[second, second ^ 1])
-    kept, turned = groups[::2], groups[1::2]
-    a, b, c = points[faces.T]
-    area = np.bincount(kept, norm(np.cross(b - a, c - a)), groups.max() + 1)
+    areas = norm(normals_of(points[faces]))
+    one, other = sides.neighbours()
+    clash = sides.direction[one] == sides.direction[other]
+    patches, turned = _vote(areas, one // 3, other // 3, clash)
+    free = np.flatnonzero(sides.sharing == 1)
+    if free.size and patches.max() > 0:
+        ends = points[np.c_[sides.start[free], sides.end[free]]]
+        ends = np.where(turned[free // 3, None, None], ends[:, ::-1], ends)
+        links = _across_cracks(patches[free // 3], norm(ends[:, 1] - ends[:, 0]), find_mates(ends))
+        turned ^= _vote(np.bincount(patches, areas), *links)[1][patches]
+    return patches, turned
+
+
+def _vote(areas: Array, one: IndexArray, other: IndexArray, clash: Mask) -> tuple[IndexArray, Mask]:
+    """The groups of linked pieces, and the pieces that are wound against most of their group."""
+    # Item 2f is piece f as it is and 2f + 1 the same turned, so a group falls into two halves: one
+    # for each of its sides.
+    first, second = 2 * one, 2 * other + clash
+    halves = connected(2 * len(areas), np.r_[first, first ^ 1], np.r_[second, second ^ 1])
+    kept, turned = halves[::2], halves[1::2]
+    area = np.bincount(kept, areas, halves.max() + 1)
     outvoted = (area[kept] < area[turned]) | ((area[kept] == area[turned]) & (kept > turned))
-    return _number_rows(np.minimum(kept, turned)), outvoted
+    return number_rows(np.minimum(kept, turned)), outvoted
 
 
-def _join_patches(patch: IndexArray, edge: IndexArray, direction: IndexArray) -> IndexArray:
-    """The shell of each patch. Those that are not closed by themselves join where they meet."""
-    pair = _number_rows(edge * (patch.max() + 1) + patch)
-    rim = np.bincount(pair, direction)[pair] != 0
-    partner = patch[rim][_representatives(edge[rim])] if rim.any() else patch[rim]
-    return _groups(patch.max() + 1, patch[rim], partner)
+def _across_cracks(
+    patch: IndexArray, lengths: Array, mates: Mates
+) -> tuple[IndexArray, IndexArray, Mask]:
+    """Pairs of patches with a crack between them, and whether their windings clash."""
+    narrow = (mates.gap < _NARROW * lengths) & (patch != patch[mates.mate])
+    pairs = np.sort([patch[narrow], patch[mates.mate[narrow]]], axis=0)
+    votes = np.where(mates.parallel, -lengths, lengths)[narrow]
+    agreement = coo_array((votes, pairs.astype(np.int32)), shape=(patch.max() + 1,) * 2).tocsr()
+    # The longest cracks decide, and a tree of them cannot contradict itself.
+    one, other = np.sort(minimum_spanning_tree(-abs(agreement)).nonzero(), axis=0).astype(np.intp)
+    return one, other, np.ravel(agreement[one, other]) < 0 if one.size else one < 0
+
+
+def _meeting_patches(patch: IndexArray, sides: Sides) -> IndexArray:
+    """Two rows: pairs of patches that are not closed by themselves, and share an edge."""
+    shared = np.flatnonzero(sides.sharing > 2)
+    patch, edge = patch[shared], sides.edge[shared]
+    pair = number_rows(edge, patch)
+    rim = np.bincount(pair, sides.direction[shared])[pair] != 0
+    return np.array([patch[rim], patch[rim][representatives(edge[rim])]])
