@@ -54,3 +54,12 @@ def test_a_flip_in_the_directory_hides_no_array(saved):
             saved.write_bytes(flipped(data, comment_length, 6))
             with pytest.raises(ph.InputError, match="is damaged"):
                 ph.load(saved)
+
+
+def test_a_wrong_header_length_in_a_file_of_points_is_found(tmp_path):
+    np.save(tmp_path / "a.npy", np.arange(300.0).reshape(-1, 3))
+    data = (tmp_path / "a.npy").read_bytes()
+    for bit in range(8):
+        (tmp_path / "a.npy").write_bytes(flipped(data, 8, bit))
+        with pytest.raises(ph.InputError, match=r"not a whole \.npy file"):
+            ph.mass_properties(tmp_path / "a.npy")

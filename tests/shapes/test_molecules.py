@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import polhode as ph
 
@@ -28,6 +30,13 @@ def read(tmp_path):
         WATER.replace("O", "o1").replace("H", "H12"),
         WATER.replace("O", "16O").replace("9\n", "9 -0.8\n"),
         WATER.replace(".", ","),
+        WATER.replace(" ", ","),
+        WATER.replace(" ", ", "),
+        WATER.replace(".", ",").replace(" ", ";").replace("3\n", "3;;;\n", 1),
+        WATER.replace("\n", "\n\n"),
+        "Optimised at MP2\n\n" + WATER,
+        WATER.removeprefix("3\nwater\n"),
+        WATER.replace("water", "properties = good, lattice = none"),
     ],
 )
 def test_water_has_its_rotational_constants(read, text):
@@ -66,10 +75,89 @@ def test_a_planar_molecule_is_a_body_without_a_warning(read, tmp_path):
         (WATER.replace("O", "Tc"), "line 3: no commonest isotope of Tc"),
         (WATER.replace("O 0", "O"), "line 3: an atom needs an element, x, y and z"),
         (WATER.replace("O 0", "O ?"), "line 3: x must be a finite number"),
-        (WATER.replace("water", "Properties=pos:R:3:species:S:1"), "line 2: Properties must"),
+        (WATER.replace("water", "Properties=species:S:1:vel:R:3"), "line 2: Properties must"),
+        (WATER.replace("water", 'Lattice="9 0 0 0 9 0 0 0"'), "line 2: Lattice must be 9"),
+        (WATER.replace("water", 'Lattice="9 0 0 9 0 0 0 0 9"'), "line 2: .* not independent"),
         (WATER.replace("water", "Properties=species:S:1:pos:R:3m:R:1"), "line 2: Properties must"),
     ],
 )
 def test_a_doubtful_molecule_is_refused(read, text, message):
     with pytest.raises(ph.InputError, match=rf"molecule\.xyz, {message}"):
         read(text, isotopes=True)
+
+
+@pytest.mark.parametrize(("symbol", "mass"), [("U", 238.050787), ("Th", 232.038054)])
+def test_the_heaviest_natural_elements_have_their_isotopes(read, symbol, mass):
+    assert read(f"1\n\n{symbol} 0 0 0", isotopes=True).mass == pytest.approx(mass, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("labels", "formula"),
+    [
+        ("O H H", "H2O"),
+        ("N CA C O", "CCaNO"),
+        ("Br H 6 D 13C H2", "C[13C]H2DBr"),
+        ("Na CL", "ClNa"),
+    ],
+)
+def test_the_description_gives_the_formula(read, labels, formula):
+    atoms = [f"{label} {i} 0 0" for i, label in enumerate(labels.split())]
+    assert f"atoms ({formula})" in read("\n".join([str(len(atoms)), "", *atoms])).description
+
+
+@pytest.mark.parametrize(
+    ("comment", "atom"),
+    [
+        ("Properties = species:S:1:pos:R:3:masses:R:1", "H 0 0 {z} {m}"),
+        ("note=\"Properties=x:R:1\" 'properties'='species:S:1:pos:R:3:mass:R:1'", "H 0 0 {z} {m}"),
+        ('e = -1.5 PROPERTIES= "id:I:1:masses:R:1:pos:R:3:Z:I:1"', "7 {m} 0 0 {z} 1"),
+        ("Bob's run, Properties ={species:S:1:pos:R:3:masses:R:1}", "bead 0 0 {z} {m}"),
+    ],
+)
+def test_listed_masses_are_used_however_they_are_announced(read, comment, atom):
+    properties = read(f"2\n{comment}\n{atom.format(z=0, m=1)}\n{atom.format(z=4, m=3)}\n")
+    assert (properties.mass, properties.center_of_mass[2]) == (4, 3)
+
+
+ATOMS = np.array([[0, 0, 0.119159], [0, 0.790649, -0.476637], [0, -0.790649, -0.476637]])
+CELL = np.array([[12, 0, 0], [3, 11, 0], [-2, 4, 13]])
+LATTICE = f'Lattice="{" ".join(map(str, CELL.ravel()))}"'
+
+
+def waters(positions, comment=""):
+    atoms = [f"{'OHH'[i % 3]} {x} {y} {z}" for i, (x, y, z) in enumerate(positions)]
+    return "\n".join([str(len(atoms)), comment, *atoms])
+
+
+def test_water_across_a_face_is_put_together(read):
+    cut = (np.array([[0, 0, 0.1173], [0, 0.7572, -0.4692], [0, -0.7572, -0.4692]])) % 10
+    properties = read(waters(cut, 'Lattice="10 0 0 0 10 0 0 0 10" pbc="T T T"'))
+    moments = [0.615864, 1.155877, 1.771742]
+    np.testing.assert_allclose(properties.principal_moments, moments, rtol=1e-6)
+    assert "joined" in properties.description
+
+
+@given(st.tuples(*[st.floats(-2, 2)] * 3), st.sampled_from([LATTICE, f"Lattice = {CELL.tolist()}"]))
+def test_wrapping_a_cluster_into_its_cell_changes_nothing(read, shift, comment):
+    dimer = np.vstack([ATOMS, ATOMS + np.array([2.5, 1, 1])]) + shift
+    wrapped = dimer @ np.linalg.inv(CELL) % 1 @ CELL
+    whole = read(waters(dimer))
+    np.testing.assert_allclose(read(waters(wrapped, comment)).inertia, whole.inertia, atol=1e-10)
+    assert np.array_equal(read(waters(dimer, comment)).center_of_mass, whole.center_of_mass)
+
+
+@pytest.mark.parametrize("flags", ['"F F F"', "[T, F, F]"])
+def test_atoms_stay_where_the_cell_does_not_repeat(read, flags):
+    cut = ATOMS % 10
+    as_written = read(waters(cut, f'Lattice="10 0 0 0 10 0 0 0 10" pbc={flags}'))
+    assert np.array_equal(as_written.inertia, read(waters(cut)).inertia)
+
+
+@pytest.mark.parametrize(
+    ("positions", "size", "message"),
+    [(ATOMS % 3, 3, "fill their periodic cell"), ([*ATOMS, *(ATOMS + 12)], 20, "separate groups")],
+)
+def test_a_cell_that_leaves_the_body_open_gets_a_warning(read, positions, size, message):
+    with pytest.warns(ph.PolhodeWarning, match=message):
+        properties = read(waters(positions, f'Lattice="{size} 0 0 0 {size} 0 0 0 {size}"'))
+    assert np.array_equal(properties.inertia, read(waters(positions)).inertia)

@@ -149,3 +149,24 @@ def test_a_doubtful_robot_is_refused(write, text, message):
 def test_an_unknown_link_suggests_the_nearest(write):
     with pytest.raises(ph.InputError, match=r"has no link 'Wrist'\. Did you mean 'wrist'"):
         ph.mass_properties(write(robot(link("wrist"))), link="Wrist")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        robot("<!-- ---- base ---- -->\n", link("a")),
+        robot(f"<!------ old\n{link('b')}------->", link("a"), "<!---->"),
+        "<!-- licence -- see below \x0c -->\n" + robot(link("a")),
+        robot(link("a"), '<gazebo name="R&D"><![CDATA[ <!-- ]]></gazebo><!-- <![CDATA[ -->'),
+    ],
+)
+def test_what_ros_passes_over_is_passed_over(write, text):
+    assert ph.mass_properties(write(text)).mass == 1
+    line = text[: text.rindex("<mass")].count("\n") + 1
+    with pytest.raises(ph.InputError, match=f"line {line}: .* negative mass"):
+        ph.mass_properties(write(text.replace('value="1"', 'value="-1"')))
+
+
+def test_a_comment_that_is_not_closed_is_refused(write):
+    with pytest.raises(ph.InputError, match="line 4: this is not valid XML"):
+        ph.mass_properties(write(robot(link("a"), "<!-- ", link("b"))))

@@ -19,6 +19,8 @@ from ._mesh import mesh_solid
 from ._mesh_formats import is_mesh, mesh_in_text, read_triangles
 from ._molecule import is_molecule, parse_molecule
 from ._point_masses import parse_points, read_npy, read_workbook
+from ._report import parse_report
+from ._report_text import is_report
 from ._solid import Solid
 from ._urdf import read_urdf
 
@@ -105,6 +107,7 @@ def mass_properties(
         Point masses (``.csv``, ``.tsv``, ``.txt``, ``.npy``, and with the ``excel`` extra
         ``.xlsx``), a mesh (``.stl``, ``.obj``, ``.ply``, an asteroid's ``.tab`` and others), a
         robot (``.urdf``) or a molecule (``.xyz``, in u and Å).
+        The text of a report by SolidWorks or Fusion is read in SI.
     density : float, optional
         For a mesh, its mass per volume after scaling; 1 unless this or `mass` is given.
     mass : float, optional
@@ -207,6 +210,9 @@ def _read_by_kind(
         if suffix in _MOLECULES and is_molecule(text):
             refuse_options_other_than("isotopes", "a molecule")
             return parse_molecule(path, text, isotopes)
+        if is_report(text):
+            refuse_options_other_than("", "a CAD report")
+            return parse_report(path, text)
         if mesh := mesh_in_text(path, text):
             refuse_options_other_than("density shell", "a mesh")
             return mesh_solid(path, mesh, scale, shell)

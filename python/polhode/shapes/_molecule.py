@@ -2,106 +2,184 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import re
 from array import array
+from collections import Counter
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..base._arrays import counted, show
 from ..base._errors import InputError
 from ..base._paths import line_error
-from ..tables._numbers import NumberReader
+from ..tables._numbers import NumberReader, is_number
+from ._extended_xyz import Layout, read_layout
+from ._periodic_cell import joined
 from ._solid import Solid
 
-_COUNT = re.compile(r"\s*(\d{1,12})[^\S\n]*(?:atoms?[^\S\n]*)?(?:\n|$)", re.ASCII | re.IGNORECASE)
+_COUNT = re.compile(r'[\s"]*+(\d{1,12})\s*+(?:atoms?)?[\s",;]*', re.ASCII | re.IGNORECASE)
 # An optional mass number, the symbol, and an optional serial number: 13C, Cl, H12.
 _ATOM = re.compile(r"(\d{0,3})([A-Za-z]{1,2})(?:_?\d+)?", re.ASCII)
-# The comment line of extended XYZ lists its columns as name:type:width.
-_PROPERTIES = re.compile(r'\bProperties="?([^\s"]*)', re.IGNORECASE)
-_COLUMNS = re.compile(r"(species:s|z:i):1:pos:r:3(:\w+:[sril]:\d{1,3})*", re.ASCII)
+# Titles and the first atoms lie within this many characters.
+_OPENING = 2**16
+
+
+class _Head(NamedTuple):
+    announced: int | None
+    start: int  # the index of the line that has the count, or else the first atom
 
 
 def is_molecule(text: str) -> bool:
-    """Whether it begins with a count of atoms. Scanners write bare points under the same suffix."""
-    return _COUNT.match(text) is not None
+    """Whether it counts its atoms or names them. Scanners write points under the same suffix."""
+    return _head(text) is not None
+
+
+def _head(text: str) -> _Head | None:
+    lines, titled = text[:_OPENING].split("\n"), False
+    for i, line in enumerate(lines):
+        cells = _cells(line)
+        count = _COUNT.fullmatch(line)
+        if count and (not titled or any(_is_atom(_cells(each)) for each in lines[i + 1 : i + 5])):
+            return _Head(int(count[1]), i)
+        if sum(map(is_number, cells)) >= 3 and not line.lstrip().startswith("#"):
+            rows = [row for row in map(_cells, lines[i:-1] or [line]) if row]
+            return _Head(None, i) if all(len(row) == 4 and _is_atom(row) for row in rows) else None
+        titled = titled or bool(cells)
+    return None
+
+
+def _is_atom(cells: list[str]) -> bool:
+    """Whether it is a bare symbol and coordinates. P1 may as well be a surveyor's point."""
+    with contextlib.suppress(InputError):
+        if len(cells) >= 4 and cells[0].isalpha() and all(map(is_number, cells[1:4])):
+            return _nuclide(cells[0]) is not None
+    return False
+
+
+def _cells(line: str) -> list[str]:
+    """The cells between spaces, or between the separators that a spreadsheet has put there."""
+    cells = line.split()
+    if len(cells) >= 4 and "," not in line and ";" not in line:
+        return cells
+    line = line.replace('"', " ").strip(" \t,;")
+    parts_cells = len(cells) < 4 or ", " in line
+    return line.replace(";" if ";" in line or not parts_cells else ",", " ").split()
 
 
 def parse_molecule(path: Path, text: str, isotopes: bool) -> Solid:
     """The atoms, with average atomic weights or else the masses of the commonest isotopes."""
-    head = _COUNT.match(text)
+    head, lines = _head(text), text.split("\n")
     assert head is not None
-    count, first = int(head[1]), text.count("\n", 0, head.start(1)) + 1
-    comment, *lines = text[head.end() :].split("\n")
-    mass_column = _mass_column(path, first + 1, comment)
-    numbers, values = NumberReader(path), array("d")
-    for number, line in enumerate(lines, first + 2):
-        cells = line.split()
+    count, first, layout = head.announced, head.start + 1, Layout()
+    skipped = head.start if count is None else head.start + 2
+    if count is not None:
+        # Some editors double every line break, which puts an empty line before the comment.
+        following = [line for line in lines[first : first + 3] if line.strip()]
+        if following and not lines[first].strip() and not _could_be_atom(following[0]):
+            skipped = lines.index(following[0], first) + 1
+        try:
+            layout = read_layout("".join(lines[first:skipped]))
+        except InputError as error:
+            raise line_error(path, skipped, str(error)) from None
+
+    numbers, values, labels = NumberReader(path), array("d"), Counter[str]()
+    width = layout.width
+    for number, line in enumerate(lines[skipped:], skipped + 1):
+        cells = _cells(line)
         if not cells or cells[0].startswith("#"):
             continue
-        if len(values) == 4 * count:
+        if len(values) // 4 == count:
             cause = f"there is more after the {count} atoms that line {first} announces"
             raise line_error(path, number, f"{cause}; correct the count, or keep one frame")
-        if len(cells) <= max(3, mass_column):
-            wanted = "an element, x, y and z" + " and the listed properties" * bool(mass_column)
+        if len(cells) < width:
+            wanted = "an element, x, y and z" + " and the listed properties" * (width > 4)
             raise line_error(path, number, f"an atom needs {wanted}, but has {show(line.strip())}")
-        values.extend(numbers.read(cells[i], number, axis) for i, axis in enumerate("xyz", 1))
-        try:
-            mass = 0.0 if mass_column else _atomic_mass(cells[0], isotopes)
-        except InputError as error:
-            raise line_error(path, number, str(error)) from None
-        values.append(mass or numbers.read(cells[mass_column], number, "mass"))
+        columns = enumerate("xyz", layout.position)
+        values.extend(numbers.read(cells[i], number, axis) for i, axis in columns)
+        labels[cells[layout.element]] += 1
+        if layout.mass is not None:
+            values.append(numbers.read(cells[layout.mass], number, "mass"))
+        else:
+            try:
+                values.append(_atomic_mass(cells[layout.element], isotopes))
+            except InputError as error:
+                raise line_error(path, number, str(error)) from None
         if values[-1] <= 0:
             raise line_error(path, number, f"mass must be positive, but is {values[-1]}")
     numbers.finish()
-    if not count or len(values) < 4 * count:
+    if not values or len(values) // 4 < (count or 0):
         cause = f"{count} atoms are announced, but {len(values) // 4} follow the comment line"
         raise line_error(path, first, cause)
-    if mass_column and isotopes:
+    if layout.mass is not None and isotopes:
         raise InputError(f"{path} lists its own masses, so isotopes does not apply")
 
-    atoms = np.frombuffer(values).reshape(count, 4)
+    atoms = np.frombuffer(values).reshape(-1, 4)
+    positions = (
+        atoms[:, :3] if layout.periods is None else joined(path, atoms[:, :3], layout.periods)
+    )
     masses = "the commonest isotopes" if isotopes else "average atomic weights"
-    description = f"{counted(count, 'atom')} with {'their masses' if mass_column else masses}"
-    return Solid.of_points(atoms[:, :3], atoms[:, 3], description)
+    description = (
+        f"{counted(len(atoms), 'atom')} ({_formula(labels)}) with "
+        f"{masses if layout.mass is None else 'their masses'}"
+    )
+    if not np.array_equal(positions, atoms[:, :3]):
+        description += ", joined across the faces of their cell"
+    return Solid.of_points(positions, atoms[:, 3], description)
 
 
-def _mass_column(path: Path, line: int, comment: str) -> int:
-    """Where an extended XYZ file keeps its masses; 0 if it has none."""
-    listed = _PROPERTIES.search(comment)
-    if listed is None:
-        return 0
-    if not _COLUMNS.fullmatch(listed[1].lower()):
-        cause = "Properties must be species:S:1:pos:R:3, and then any more as name:type:width"
-        raise line_error(path, line, cause)
-    fields = listed[1].lower().split(":")
-    names, widths = fields[::3], [int(width) for width in fields[2::3]]
-    return next((sum(widths[:i]) for i, name in enumerate(names) if name in ("mass", "masses")), 0)
+def _could_be_atom(line: str) -> bool:
+    return "=" not in line and sum(map(is_number, _cells(line))) >= 2
+
+
+def _formula(labels: Counter[str]) -> str:
+    """In Hill's order: carbon and hydrogen first if there is carbon, and the rest by alphabet."""
+    counts = Counter[tuple[str, str]]()
+    for label, count in labels.items():
+        try:
+            nuclide = _nuclide(label)
+        except InputError:  # a file that lists its masses may call its atoms anything
+            counts["?", "?"] += count
+            continue
+        element = getattr(nuclide, "element", nuclide)
+        is_plain = nuclide is element or nuclide.symbol != element.symbol  # as D is
+        name = nuclide.symbol if is_plain else f"[{nuclide.isotope}{element.symbol}]"
+        counts[element.symbol, name] += count
+    leading = ("C", "H") if any(symbol == "C" for symbol, _ in counts) else ()
+    order = sorted(counts, key=lambda key: (key[0] not in leading, key[0], key[1] != key[0], key))
+    return "".join(f"{key[1]}{counts[key] if counts[key] > 1 else ''}" for key in order)
 
 
 @functools.lru_cache(maxsize=1024)
-def _atomic_mass(label: str, isotopes: bool) -> float:
+def _nuclide(label: str) -> Any:
+    """The element or the isotope that a label names."""
     import periodictable
 
     atom = _ATOM.fullmatch(label)
-    try:
+    with contextlib.suppress(ValueError, KeyError, TypeError):
         if atom is None:
             element = periodictable.elements[int(label)]
         else:
             element = periodictable.elements.symbol(atom[2].capitalize())
-        if element.number < 1:
-            raise KeyError(label)
-        if atom is not None and atom[1]:
-            return float(element[int(atom[1])].mass)
-    except (ValueError, KeyError, TypeError):
-        raise InputError(
-            f"{show(label)} is no element or isotope; write one as C, 6, D or 13C"
-        ) from None
-    if not isotopes or element.symbol in ("D", "T"):
-        return float(element.mass)
-    commonest = max(element, key=lambda isotope: isotope.abundance)
-    if not commonest.abundance:
-        example = f"{round(element.mass)}{element.symbol}"
-        raise InputError(f"no commonest isotope of {element.symbol} is known; name one: {example}")
-    return float(commonest.mass)
+        if element.number >= 1:
+            return element[int(atom[1])] if atom is not None and atom[1] else element
+    raise InputError(f"{show(label)} is no element or isotope; write one as C, 6, D or 13C")
+
+
+@functools.lru_cache(maxsize=1024)
+def _atomic_mass(label: str, isotopes: bool) -> float:
+    nuclide = _nuclide(label)
+    if not isotopes or hasattr(nuclide, "isotope"):
+        return float(nuclide.mass)
+    commonest = max(nuclide, key=lambda isotope: isotope.abundance)
+    if commonest.abundance:
+        return float(commonest.mass)
+    # periodictable lacks uranium's abundances. An element that has none in nature has a whole
+    # number for its weight.
+    nearest = round(nuclide.mass)
+    if nearest == nuclide.mass:
+        example = f"{nearest}{nuclide.symbol}"
+        raise InputError(f"no commonest isotope of {nuclide.symbol} is known; name one: {example}")
+    return float(nuclide[nearest].mass)

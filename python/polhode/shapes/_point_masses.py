@@ -5,13 +5,13 @@ from __future__ import annotations
 import io
 import re
 from pathlib import Path
-from tokenize import TokenError
 
 import numpy as np
 
 from ..base._arrays import Array, as_floats, counted
 from ..base._errors import InputError, warn
 from ..base._inertia import as_point_masses
+from ..base._npy import read_whole_array
 from ..base._paths import located
 from ..base._text import DATA_LIMIT, read_bytes
 from ..tables._columns import Table, parse_table
@@ -113,11 +113,10 @@ def _refuse_mixed_units(table: Table, position: int, totals: set[int]) -> None:
 
 def read_npy(path: Path) -> Solid:
     """The points of an array `(N, 3)` or `(N, 4)`, or of records with named fields."""
+    stream = io.BytesIO(read_bytes(path, DATA_LIMIT))
     try:
-        array = np.lib.format.read_array(io.BytesIO(read_bytes(path, DATA_LIMIT)))
-    except InputError:
-        raise
-    except (ValueError, TypeError, OverflowError, SyntaxError, TokenError, MemoryError) as error:
+        array = read_whole_array(stream)
+    except (InputError, MemoryError) as error:
         raise InputError(f"{path} is not a whole .npy file of numbers: {error}") from None
     with located(path):
         if array.dtype.names and array.ndim == 1:

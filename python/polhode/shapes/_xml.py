@@ -11,6 +11,14 @@ from ..base._errors import InputError
 from ..base._paths import line_error
 from ..base._text import DESCRIPTION_LIMIT, read_text
 
+# ROS takes much that XML forbids: anything in a comment, a declaration that is not first, a bare
+# ampersand. Each of the first three runs to the end if it is not closed, so the search is linear.
+_LOOSE = re.compile(
+    r"<!--.*?(?:(-->)|\Z)|<\?.*?(?:(\?>)|\Z)|<!\[CDATA\[.*?(?:(\]\]>)|\Z)"
+    r"|&(?!#?\w+;)",
+    re.DOTALL,
+)
+
 
 class Element(NamedTuple):
     """An element with its attributes and children; its text is not kept."""
@@ -50,14 +58,16 @@ class Element(NamedTuple):
         return self.attributes[name].strip()
 
 
+def _tightened(loose: re.Match[str]) -> str:
+    """What a strict parser takes in its place, on as many lines. No text is needed."""
+    if loose[0] == "&":
+        return "&amp;"
+    return "\n" * loose[0].count("\n") if loose.lastindex else loose[0]
+
+
 def read_xml(path: Path) -> Element:
     """The root element."""
-    # The text is already decoded, and editors leave blank lines where no declaration may follow.
-    text = re.sub(
-        r"\A\s*<\?xml\s[^>]*>",
-        lambda declaration: "\n" * declaration[0].count("\n"),
-        read_text(path, DESCRIPTION_LIMIT),
-    )
+    text = _LOOSE.sub(_tightened, read_text(path, DESCRIPTION_LIMIT))
     parser, open_elements = expat.ParserCreate(), [Element("", {}, [], path, 0)]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
