@@ -101,6 +101,12 @@ def test_the_parts_may_be_rounded_too(read):
     exact = [["a", 1.04, 0, 0, 1.44], ["b", 0, 2.04, 0, 2.44], ["c", 0.3, 0, 3.04, 3.44]]
     shown = [[row[0], *np.round(row[1:], 1).tolist()] for row in exact]
     check(read, [*shown, total("Jumla", exact, 1)], shown)
+    check(read, [*shown, total("Jumla", exact, 4)], shown)
+
+
+def test_a_total_may_be_rounded_to_tens(read):
+    parts = [["a", 1000, 0, 0, 1001], ["b", 0, 2000, 0, 2002], ["c", 0, 0, 3000, 3000]]
+    check(read, [*parts[:2], ["Jumla", 333, 1330, 0, 3000], parts[2]], parts)
 
 
 @pytest.mark.parametrize(
@@ -112,6 +118,13 @@ def test_the_parts_may_be_rounded_too(read):
         [C, *PAIR, ["hub", 0, 0, 0, 2]],
         [A, B, ["near", 0, 1, 0, 3], D],
         [A, A, B],
+        [
+            ["a", 0, 0, 0, 5],
+            ["b", 0, 1, 0, 1],
+            ["c", 1, -1, 0, 4],
+            ["d", 1, -1, 0, 1],
+            ["e", 0, -1, 0, 3],
+        ],
         [A, B, ["Total pressure probe", 4, 4, 4, 0.1], ["Summer", 1, 2, 3, 3.1]],
         [["a", 1, 1, 1, 1], ["b", 1, 1, 1, 2], ["c", 1, 1, 1, 3], A],
     ],
@@ -128,6 +141,7 @@ def test_a_part_that_merely_looks_like_a_total_stays(read, rows):
     [
         [*MOTORS, ["hub", 0, 0, 0, 4]],
         [["a", 0, 0, 0, 1], ["b", 3, 0, 0, 2], ["c", 2, 0, 0, 3]],
+        [["a", 0.6, 0.1, 0, 1], ["b", 0, 0.4, 0, 2], ["c", 0.2, 0.3, 0, 3]],
         [*PARTS, ["Total station", 5, 5, 5, 12]],
     ],
 )
@@ -155,6 +169,8 @@ def test_the_total_of_symmetric_parts_is_known_by_other_signs(read, rows):
     ("row", "message"),
     [
         (["Total", 0.5, 0.8, 1.3, 12], "seems to sum up the others, but .* mass of 12"),
+        (["Total with margin", 0.5, 0.8, 1.3, 12], "seems to sum up the others"),
+        (["Subtotal payload", 1, 1, 1, 5], "seems to sum up the others"),
         (["e", "", "", "", 7], "x must be a finite number, but is empty"),
         (["e", "", "", "", 4], "x must be a finite number, but is empty"),
         (["Total station", 1, 2, 3, ""], "mass must be a finite number, but is empty"),

@@ -6,26 +6,29 @@ can do the same, by symmetry or by chance, so each match is weighed by how easil
 
 from __future__ import annotations
 
-import enum
 import math
 import re
-from bisect import bisect_left
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..base._arrays import Array
 from ..base._errors import warn
 from ..tables._columns import Table
 from ..tables._headings import key_of
 from ..tables._labels import Hint, hint_in, mentions_sum
+from ._runs import Match, Parts, Verdict, chance_of_hitting, is_symmetric, last_digit
 
 # The centre of mass, as `key_of` writes it.
 CENTER = (
     r"c/?o?[gm]|cdg|centroid|cent(?:er|re)(?:of)?(?:mass|gravity)?|masscent(?:er|re)|schwerpunkt"
 )
-_FILLERS = frozenset(["mass", "masses", "weight", "masse", "masa", "massa", "kg", "g", "lb"])
+_FILLERS = frozenset(
+    """mass masses weight masse masa massa kg g lb lbs dry wet launch system vehicle spacecraft
+    with without incl including margin""".split()  # noqa: SIM905
+)
 # However few its digits, rounding is trusted to move a figure only by these fractions.
 _MASS_SLACK = 0.02
 _LABELLED_MASS_SLACK = 0.1
@@ -35,26 +38,6 @@ _CHANCE = 0.01
 _MOST_COMPARED = 256  # parts of a run that are looked at one by one
 
 
-class _Verdict(enum.IntEnum):
-    PART = 0
-    POSSIBLE = 1  # an everyday coincidence, unless other totals bear it out
-    DOUBTFUL = 2  # kept, with a warning
-    TOTAL = 3
-
-
-class _Match(NamedTuple):
-    verdict: _Verdict
-    first: int  # the row at the far end of the run
-    parts: int  # how many it sums
-    whole_group: bool
-    miss: float  # in mass, as a fraction
-
-    def is_better_than(self, other: _Match | None) -> bool:
-        if other is None or self.whole_group != other.whole_group:
-            return other is None or self.whole_group
-        return self.miss < other.miss - 1e-9
-
-
 def find_totals(table: Table) -> set[int]:
     """The rows to leave out. One that is plainly labelled a total but sums nothing is an error."""
     budget = _Budget(table)
@@ -62,11 +45,11 @@ def find_totals(table: Table) -> set[int]:
     if "mass" not in table.columns:
         return totals
     below = budget.matches(range(len(table.lines)), totals)
-    totals |= {row for row, match in below.items() if match.verdict is _Verdict.TOTAL}
+    totals |= {row for row, match in below.items() if match.verdict is Verdict.TOTAL}
     above = budget.matches(range(len(table.lines))[::-1], totals)
-    totals |= {row for row, match in above.items() if match.verdict is _Verdict.TOTAL}
+    totals |= {row for row, match in above.items() if match.verdict is Verdict.TOTAL}
 
-    doubtful = {row for row, match in below.items() if match.verdict is _Verdict.DOUBTFUL}
+    doubtful = {row for row, match in below.items() if match.verdict is Verdict.DOUBTFUL}
     masses = table.columns["mass"]
     unexplained = sorted(budget.hints.keys() - totals - table.faults.keys())
     typical = np.nanmedian(masses) if unexplained else 0.0
@@ -113,19 +96,20 @@ class _Budget:
             return True
         return hint is Hint.MENTION and bool(np.isnan(self._places[row]).all())
 
-    def matches(self, order: range, known: set[int]) -> dict[int, _Match]:
+    def matches(self, order: range, known: set[int]) -> dict[int, Match]:
         """The rows that sum up parts which come before them in `order`."""
-        if not (self.hints or self._table.faults or self._could_match(order)):
+        if {*self.hints, *self._table.faults} <= known and not self._could_match(order, known):
             return {}
         found = self._scan(order, known, ())
-        weak = {row for row, match in found.items() if match.verdict < _Verdict.TOTAL}
+        weak = {row for row, match in found.items() if match.verdict < Verdict.TOTAL}
         if not weak:
             return found
         # A coincidence is a subtotal if a further total adds up better without it...
         bold = self._scan(order, known, range(len(order)))
         covered = np.zeros(len(order), bool)
         for row, match in bold.items():
-            if match.parts > 2 and match.is_better_than(found.get(row)):
+            telling = match.parts > 2 and match.verdict > Verdict.POSSIBLE
+            if telling and match.is_better_than(found.get(row)):
                 covered[min(row, match.first) : max(row, match.first) + 1] = True
         confirmed = {row for row in bold if covered[row]}
         # ... or if it is labelled as other totals are, and no part is.
@@ -133,54 +117,86 @@ class _Budget:
             words = {self._first_word(row) for row in found.keys() - weak}
             words -= {self._first_word(row) for row in order if row not in found}
             confirmed |= {row for row in weak if self._first_word(row) in words}
-        return self._scan(order, known, confirmed) if confirmed else found
+        found = self._scan(order, known, confirmed) if confirmed else found
+        return found | {
+            r: found[r]._replace(verdict=Verdict.TOTAL) for r in confirmed & found.keys()
+        }
 
     def _first_word(self, row: int) -> str:
         return next(iter(" ".join(self._table.labels(row)).casefold().split()), "")
 
-    def _could_match(self, order: range) -> bool:
+    @cached_property
+    def _digits(self) -> Array:
+        """For each row, the last digit of its mass and of each coordinate."""
+        return last_digit(np.column_stack([self._masses, self._places]))
+
+    @cached_property
+    def _too_coarse(self) -> NDArray[np.bool_]:
+        """The rows of a long table that would often match some run or other by chance."""
+        spans = np.nan_to_num(np.fmax.reduce(self._places) - np.fmin.reduce(self._places))
+        chance = len(self._masses) * chance_of_hitting(self._digits[:, 1:], spans)
+        return (chance > 1) & (len(self._masses) > _MOST_COMPARED)
+
+    def _could_match(self, order: range, known: set[int]) -> bool:
         """A quick look at all rows at once, which spares most long tables the scan."""
-        masses, places = self._masses[:: order.step], self._places[:: order.step]
+        kept = np.delete(np.arange(len(order)), list(known))[:: order.step]
+        masses, places = self._masses[kept], self._places[kept]
         rows = 2 + np.flatnonzero(masses[2:] >= (1 - _MASS_SLACK) * (masses[1:-1] + masses[:-2]))
         if not rows.size or len(order) <= _MOST_COMPARED or self._table.notes:
             return bool(rows.size)
         offsets = places - places[0]
         sums = np.cumsum(np.column_stack([masses, masses[:, None] * offsets]), axis=0)
         sums = np.vstack([np.zeros(4), sums])
+        from_top = np.abs(sums[rows, 0] - masses[rows]) <= _MASS_SLACK * masses[rows]
+        if from_top.any():
+            return True
+        rows = rows[~self._too_coarse[kept[rows]]]
         after = np.searchsorted(sums[:, 0], sums[rows, 0] - masses[rows])
-        digits = _last_digit(places[rows])
-        for starts in (after, np.maximum(after - 1, 0), 0 * after):
+        for starts in (after, np.maximum(after - 1, 0)):
             run = sums[rows] - sums[starts]
             weighs = np.abs(run[:, 0] - masses[rows]) <= _MASS_SLACK * masses[rows]
-            lies = (np.abs(run[:, 1:] / run[:, :1] - offsets[rows]) <= digits).all(axis=1)
+            misses = np.abs(run[:, 1:] / run[:, :1] - offsets[rows])
+            lies = (misses <= self._digits[kept[rows], 1:]).all(axis=1)
             if (weighs & lies & (rows - starts > 1)).any():
                 return True
         return False
 
-    def _scan(self, order: range, known: set[int], trusted: Collection[int]) -> dict[int, _Match]:
-        """Go through the rows, adding up parts. Any match of a `trusted` row makes it a total."""
+    def _scan(self, order: range, known: set[int], trusted: Collection[int]) -> dict[int, Match]:
+        """Go through the rows, adding up parts. A `trusted` row that matches is not added."""
         finite = self._places[np.isfinite(self._places).all(axis=1)]
         origin = finite[0] if finite.size else np.zeros(3)
         offsets, masses = (self._places - origin).tolist(), self._masses.tolist()
-        digits = _last_digit(np.column_stack([self._masses, self._places])).tolist()
-        sections, run = self._sections.tolist(), _Parts()
-        found: dict[int, _Match] = {}
+        digits = self._digits.tolist()
+        usual = np.median(np.nan_to_num(self._digits), axis=0)
+        sections, run = self._sections.tolist(), Parts()
+        found: dict[int, Match] = {}
         for row in order:
             if run.rows and sections[row] != sections[run.rows[-1]]:
                 run.open_group()
             if row not in known and masses[row] > 0:
                 for start in run.starts_for(masses[row]):
                     verdict = self._judge(row, masses[row], offsets[row], digits[row], run, start)
+                    if (
+                        not verdict
+                        and run.begins_group(start)
+                        and run.miss(start, masses[row]) <= _MASS_SLACK
+                    ):
+                        # The parts may be shown in fewer digits than their total.
+                        fewer = np.maximum(digits[row], usual).tolist()
+                        verdict = self._judge(row, masses[row], offsets[row], fewer, run, start)
                     if not verdict:
                         continue
-                    match = run.match(
-                        _Verdict.TOTAL if row in trusted else verdict, start, masses[row]
-                    )
+                    match = run.match(verdict, start, masses[row])
                     rival = found.setdefault(row, match)
                     if (match.verdict, match.is_better_than(rival)) > (rival.verdict, False):
                         found[row] = match
-            is_total = row in known or (row in found and found[row].verdict is _Verdict.TOTAL)
-            if is_total or row in self._table.faults or self.hints.get(row) is Hint.PLAIN:
+            is_total = row in found and (row in trusted or found[row].verdict is Verdict.TOTAL)
+            if (
+                is_total
+                or row in known
+                or row in self._table.faults
+                or self.hints.get(row) is Hint.PLAIN
+            ):
                 run.open_group()
             else:
                 run.add(row, masses[row], offsets[row])
@@ -192,9 +208,9 @@ class _Budget:
         mass: float,
         offset: list[float],
         digits: list[float],
-        run: _Parts,
+        run: Parts,
         start: int,
-    ) -> _Verdict:
+    ) -> Verdict:
         """What a row is, in the light of the parts from `start` up to it."""
         count, summed = len(run.rows) - start, run.masses[-1] - run.masses[start]
         hint = self.hints.get(row, Hint.NONE)
@@ -202,59 +218,68 @@ class _Budget:
         rounding = digits[0] * (1 + math.sqrt(count)) / 2
         slack = _LABELLED_MASS_SLACK if hint is Hint.PLAIN else _MASS_SLACK
         if not (summed > 0 and abs(summed - mass) <= min(rounding, slack * mass)):
-            return _Verdict.PART
+            return Verdict.PART
         whole_group = run.begins_group(start)
         if hint is Hint.PLAIN:
-            return _Verdict.TOTAL if whole_group or count > 1 else _Verdict.PART
-        center = run.center(start)
-        misses = [abs(a - b) for a, b in zip(offset, center, strict=True)]
-        if not (hint or whole_group or count > 1):
-            return _Verdict.PART
+            return Verdict.TOTAL if whole_group or count > 1 else Verdict.PART
+        if not (hint or whole_group or (count > 1 and not self._too_coarse[row])):
+            return Verdict.PART
+        misses = [abs(a - b) for a, b in zip(offset, run.center(start), strict=True)]
         if all(map(math.isnan, misses)):
             if hint or (whole_group and count > 1):
-                return _Verdict.TOTAL
-            return _Verdict.POSSIBLE if whole_group else _Verdict.PART
+                return Verdict.TOTAL
+            return Verdict.POSSIBLE if whole_group else Verdict.PART
         rows = run.rows[max(start, len(run.rows) - _MOST_COMPARED) :]
         if any(miss > digit for miss, digit in zip(misses, digits[1:], strict=True)):
-            return self._judge_off_center(row, rows, digits[1:]) if whole_group else _Verdict.PART
+            return self._judge_off_center(row, rows, digits[1:]) if whole_group else Verdict.PART
         return self._judge_at_center(row, rows, np.array(misses), np.array(digits), whole_group)
 
-    def _judge_off_center(self, row: int, rows: Sequence[int], digits: list[float]) -> _Verdict:
+    def _judge_off_center(self, row: int, rows: Sequence[int], digits: list[float]) -> Verdict:
         """A formula dragged along the row of a total adds or averages the coordinates too."""
         if len(rows) < 2:
-            return _Verdict.PART
+            return Verdict.PART
         place, places = self._places[row], self._places[rows]
         reach = np.minimum(digits, _PLACE_SLACK * np.ptp(places, axis=0).max())
         marked = row in self.hints or self._lacks_label(row, rows)
         if any((np.abs(place - p) <= reach).all() for p in (places.sum(0), places.mean(0))):
             if marked:
-                return _Verdict.TOTAL
-            return _Verdict.DOUBTFUL if len(rows) > 2 else _Verdict.PART
-        return _Verdict.DOUBTFUL if marked else _Verdict.PART
+                return Verdict.TOTAL
+            return Verdict.DOUBTFUL if len(rows) > 2 else Verdict.PART
+        return Verdict.DOUBTFUL if marked else Verdict.PART
 
     def _judge_at_center(
         self, row: int, rows: Sequence[int], misses: Array, digits: Array, whole_group: bool
-    ) -> _Verdict:
+    ) -> Verdict:
         places, masses = self._places[rows], self._masses[rows]
         extents, miss = np.ptp(places, axis=0), np.nanmax(misses)
         exact = miss <= 1e-9 * np.abs(places).max()
         if row in self.hints:
-            return _Verdict.TOTAL
+            return Verdict.TOTAL
         if not (exact or miss <= _PLACE_SLACK * extents.max()):
-            return _Verdict.PART
+            # Rounding so coarse is believed only of a whole group, and only if it has decimals.
+            finest = np.nanmin(digits[1:])
+            if not (whole_group and len(rows) > 1 and miss <= finest):
+                return Verdict.PART
+            if finest >= 1 or miss > 0.501 * finest:
+                return Verdict.POSSIBLE
         if len(rows) == 1:
-            return _Verdict.POSSIBLE
+            return Verdict.POSSIBLE
         if self._lacks_label(row, rows) or (whole_group and row in self._table.faults):
-            return _Verdict.TOTAL
-        if _is_symmetric(places, masses):
-            return _Verdict.DOUBTFUL if whole_group and len(rows) > 2 else _Verdict.POSSIBLE
-        # A figure hits its mark by chance about once in as many tries as it has values to take.
-        spans = np.array([masses.sum(), *extents])
-        tries = 1 if whole_group else len(self._masses)
-        chance = tries * np.prod(digits / np.maximum(spans, digits), where=~np.isnan(digits))
+            return Verdict.TOTAL
+        if is_symmetric(places, masses):
+            return Verdict.DOUBTFUL if whole_group and len(rows) > 2 else Verdict.POSSIBLE
+        if whole_group:
+            chance = chance_of_hitting(digits, np.array([masses.sum(), *extents]))
+        else:
+            # Any row could be the one, and the run could begin a part sooner or later.
+            chance = len(self._masses) * chance_of_hitting(
+                digits, np.array([masses.mean(), *extents])
+            )
         if chance <= _CHANCE or (exact and whole_group and len(rows) > 2):
-            return _Verdict.TOTAL
-        return _Verdict.DOUBTFUL if whole_group or (exact and chance < 1) else _Verdict.POSSIBLE
+            return Verdict.TOTAL
+        return (
+            Verdict.DOUBTFUL if whole_group or chance < (1 if exact else 0.1) else Verdict.POSSIBLE
+        )
 
     def _lacks_label(self, row: int, rows: Sequence[int]) -> bool:
         """Whether a row has no words, and is empty in the first column that labels the parts."""
@@ -265,61 +290,3 @@ class _Budget:
             return False
         columns = zip(own, *map(self._table.labels, rows[-10:]), strict=False)
         return next((not cells[0] for cells in columns if all(cells[1:])), False)
-
-
-class _Parts:
-    """The parts so far, with running sums, so that any run of them is summed at once."""
-
-    def __init__(self) -> None:
-        self.rows: list[int] = []
-        self.masses = [0.0]  # of the first 0, 1, 2, … parts
-        self._moments = [(0.0, 0.0, 0.0)]
-        self._groups = [0]  # where a run naturally starts: at the top, a heading or a total
-
-    def add(self, row: int, mass: float, offset: list[float]) -> None:
-        x, y, z = self._moments[-1]
-        self.rows.append(row)
-        self.masses.append(self.masses[-1] + mass)
-        self._moments.append((x + mass * offset[0], y + mass * offset[1], z + mass * offset[2]))
-
-    def open_group(self) -> None:
-        if self._groups[-1] != len(self.rows):
-            self._groups.append(len(self.rows))
-
-    def begins_group(self, start: int) -> bool:
-        return start <= self._groups[-1] and self._groups[bisect_left(self._groups, start)] == start
-
-    def center(self, start: int) -> list[float]:
-        mass = self.masses[-1] - self.masses[start]
-        return [
-            (b - a) / mass for a, b in zip(self._moments[start], self._moments[-1], strict=True)
-        ]
-
-    def match(self, verdict: _Verdict, start: int, mass: float) -> _Match:
-        miss = abs(self.masses[-1] - self.masses[start] - mass) / mass
-        parts = len(self.rows) - start
-        return _Match(verdict, self.rows[start], parts, self.begins_group(start), miss)
-
-    def starts_for(self, mass: float) -> set[int]:
-        """The starts of the runs, and of the whole groups, that come nearest to a mass."""
-        start = bisect_left(self.masses, self.masses[-1] - mass)
-        group = bisect_left(self._groups, start)
-        starts = {start - 1, start, *self._groups[max(group - 1, 0) : group + 1]}
-        return {start for start in starts if 0 <= start < len(self.rows)}
-
-
-def _last_digit(values: Array) -> Array:
-    """The unit of the last digit of each value, at most 1, whatever zeros were written after it."""
-    floor = 1e-9 * np.abs(values)
-    digits = floor.copy()
-    for places in range(12, -1, -1):
-        digits[np.abs(np.round(values, places) - values) <= 1e-6 * floor] = 10.0**-places
-    return np.maximum(digits, floor)
-
-
-def _is_symmetric(places: Array, masses: Array) -> bool:
-    """Whether each part off the centre has a twin: one as heavy, and as far from it."""
-    distances = np.linalg.norm(places - masses @ places / masses.sum(), axis=1)
-    near = 0.01 * distances.max() + 1e-9 * np.abs(places).max()
-    twins = (np.abs(distances - distances[:, None]) <= near) & (masses == masses[:, None])
-    return bool(((twins.sum(axis=1) > 1) | (distances <= near) | (masses == 0)).all())

@@ -18,6 +18,8 @@ _SUMS = frozenset(
 )
 # Scripts that put no spaces between words.
 _SUMS_WITHIN = re.compile("合计|合計|小计|小計|总计|總計|総計|总质量|总重|합계|소계|총계|รวม")
+# Whatever follows these names a group, not a thing.
+_SUBTOTAL = re.compile(r"(?i)(s(ub|ous)[ -]?tota+le?|zwischensumme|итого)\b")
 _BESIDE_A_SUM = frozenset(["grand", "sub", "sous", "ara", "general", "all", "of", "the", "in"])
 
 
@@ -35,6 +37,7 @@ def hint_in(labels: Iterable[str], fillers: frozenset[str] = frozenset()) -> Hin
     for label in filter(mentions_sum, labels):
         words = set(_words(_SUMS_WITHIN.sub(" ", re.sub(r"[(\[].*", "", label[:200]))))
         plain = words <= _SUMS | _BESIDE_A_SUM | fillers and mentions_sum(label.split("(")[0])
+        plain = plain or _SUBTOTAL.match(label) is not None
         hint = max(hint, Hint.PLAIN if plain else Hint.MENTION)
     return hint
 

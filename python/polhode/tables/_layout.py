@@ -63,7 +63,11 @@ def find_layout(source: Source, columns: Sequence[Column]) -> Layout:
         titles.append(index)
         if len(titles) > _MOST_TITLE_LINES:
             break
-    if header or not titles:
+    if header and (
+        layout := _by_name(source, header.at, header._replace(commented=False), columns)
+    ):
+        return layout  # Its rows, if it has any, all look like comments.
+    if not titles:
         raise InputError(f"{source} has no rows of numbers")
     raise source.error(titles[0] + 1, _neither_header_nor_row(source.lines[titles[0]], columns))
 
@@ -133,6 +137,8 @@ def _by_name(
     for column in columns:
         if names.count(column.name) > 1:
             raise source.error(header.at + 1, f"two columns give {column.name}; keep one")
+        if column.name not in names and column.required:
+            raise source.error(header.at + 1, f"no column is named {column.name}")
         if column.name not in names:
             rows = [split(sample, delimiter) for sample in samples]
             _refuse_unknown_numbers(source, header, cells, names, rows, column.name)
@@ -195,6 +201,10 @@ def _with_units(source: Source, header: _Header, layout: Layout) -> Layout:
     """Take the units from the header and the lines next to it. Those of a vector must agree."""
     headings = {name: unit_of(layout.headings[i]) for name, i in layout.positions.items()}
     stated, start = [(header.at, headings)], layout.start
+    upper = split(source.lines[header.at - 1], layout.delimiter) if header.at else []
+    tier = {n: unit_of(upper[i]) for n, i in layout.positions.items() if i < len(upper)}
+    if all(tier.get(axis) and is_unit(tier[axis] or "") for axis in "xyz"):
+        stated.append((header.at - 1, {axis: tier[axis] for axis in "xyz"}))
     for index in range(max(header.at - 1, 0), len(source.lines)):
         line = source.lines[index]
         if index == header.at or is_blank(line):
@@ -225,7 +235,11 @@ def _row_of_units(line: str, layout: Layout) -> dict[str, str | None] | None:
     else:
         units = {name: cells[i] for name, i in layout.positions.items() if i < len(cells)}
     plain = {name: plain_unit(cell) for name, cell in units.items()}
-    is_units = all(map(is_unit, units.values())) and not any(map(is_number, cells))
+    # Among units that are known, a short word is one more.
+    unknown = [cell for cell in units.values() if not is_unit(cell)]
+    known = sum(bool(plain[name]) and is_unit(cell) for name, cell in units.items())
+    is_units = len(unknown) <= known and all(len(cell) < 12 for cell in unknown)
+    is_units = is_units and not any(re.match(r"[-+.]?\d", cell) for cell in cells)
     return plain if is_units and (any(plain.values()) or all(map(is_unit, cells))) else None
 
 

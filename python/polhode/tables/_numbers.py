@@ -9,8 +9,10 @@ from pathlib import Path
 from ..base._arrays import show
 from ._source import Source
 
-# Typeset minus signs, Fortran's exponent, and the spaces and apostrophes that group digits.
-_SPELLINGS = str.maketrans("−–dD\u00a0\u202f\u2009'’", "--ee     ")
+# Typeset minus signs, Fortran's exponent, what groups digits, and East Asian wide forms.
+_SPELLINGS = str.maketrans("−–dD\u00a0\u202f\u2009'’", "--ee     ") | str.maketrans(
+    "０１２３４５６７８９．，＋－", "0123456789.,+-"
+)
 _PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., ])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", re.ASCII)
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)

@@ -91,7 +91,9 @@ def _with_label_joined(line: str, cells: list[str], layout: Layout) -> list[str]
     for i in sorted(set(range(layout.width)) - set(layout.positions.values())):
         label = cells[i : i + words]
         joined = [*cells[:i], " ".join(label), *cells[i + words :]]
-        if not (is_number(label[0]) or is_number(label[-1])) and _is_row(joined, layout):
+        # A number at either end, or several within, could belong to the columns.
+        figures = is_number(label[0]) or is_number(label[-1]) or sum(map(is_number, label)) > 1
+        if not figures and _is_row(joined, layout):
             return joined
     return cells
 

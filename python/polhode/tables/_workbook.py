@@ -39,6 +39,7 @@ class Workbook:
     def __init__(self, path: Path) -> None:
         try:
             from openpyxl.reader.excel import ExcelReader
+            from openpyxl.styles.stylesheet import apply_stylesheet
         except ImportError:
             raise InputError(
                 f"reading the workbook {path} needs openpyxl; install it with: "
@@ -57,23 +58,31 @@ class Workbook:
                         f"{path} unpacks to more than {_SIZE_LIMIT // MIB} MiB, the limit for a "
                         "workbook; export the table as CSV"
                     )
-            self._reader = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
-            self._reader.read()
-            contents = self._reader.archive.read(self._reader.parser.workbook_part_name)
+            # These are the steps of `load_workbook` that come before the sheets.
+            self._reader = reader = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
+            reader.read_manifest()
+            reader.read_strings()
+            reader.read_workbook()
+            apply_stylesheet(reader.archive, reader.wb)
+            sheets = [
+                (s, link) for s, link in reader.parser.find_sheets() if "chart" not in link.Type
+            ]
+            contents = reader.archive.read(reader.parser.workbook_part_name)
         # openpyxl reports this flag as set where the file does not have it.
         self._uncalculated = re.search(rb'fullCalcOnLoad="(1|true)"', contents) is not None
-        self._sheets = {sheet.title: sheet for sheet in self._reader.wb.worksheets}
-        # It also passes over a sheet whose part is lost.
-        for sheet in self._reader.parser.sheets:
-            if sheet.name not in self._reader.wb.sheetnames:
-                raise InputError(f"{path} is damaged: its sheet {sheet.name!r} is missing")
-        self.names = list(self._sheets)
-        self.hidden = [name for name, s in self._sheets.items() if s.sheet_state != "visible"]
+        self._parts = {sheet.name: link.target for sheet, link in sheets}
+        for name, part in self._parts.items():
+            if part not in reader.valid_files:
+                raise InputError(f"{path} is damaged: its sheet {name!r} is missing")
+        if len(set(self._parts.values())) < len(sheets):
+            raise InputError(f"{path} is damaged: it lists a sheet twice")
+        self.names = list(self._parts)
+        self.hidden = [sheet.name for sheet, _ in sheets if sheet.state not in ("visible", None)]
 
     def read(self, name: str) -> Source:
         """One sheet, with a line for each of its rows."""
         with self._reading():
-            rows, ranges = self._parse(self._sheets[name])
+            rows, ranges = self._parse(self._parts[name])
         if max(rows, default=0) > _MOST_ROWS or sum(map(max, rows.values())) > _MOST_CELLS:
             raise InputError(
                 f"{self._path}, sheet {name!r} spans more than {_MOST_ROWS:,} rows or "
@@ -86,7 +95,7 @@ class Workbook:
                 row.update({i: _Cell(None, c.formula) for i, c in row.items() if c.formula})
         return _as_source(self._path, name, rows, ranges)
 
-    def _parse(self, sheet: Any) -> tuple[_Rows, list[Any]]:
+    def _parse(self, part: str) -> tuple[_Rows, list[Any]]:
         """The cells that hold anything, and the merged ranges.
 
         openpyxl's public readers give either a formula or its value, and either fill in every
@@ -102,7 +111,7 @@ class Workbook:
             return cell["column"], _Cell(cell["value"], text)
 
         book, rows = self._reader.wb, {}
-        with sheet._get_source() as xml:
+        with self._reader.archive.open(part) as xml:
             strings = self._reader.shared_strings
             parser = WorkSheetParser(xml, strings, True, book.epoch, book._date_formats)
             parser.parse_cell = parse_cell
@@ -159,9 +168,10 @@ def _written(cell: _Cell, commas: bool) -> str:
     """A cell as text. `commas` is whether the sheet has numbers typed as text with a comma."""
     if commas and isinstance(cell.value, float) and is_number(repr(cell.value)):
         # Written without a decimal mark, a true number does not settle what those commas mean.
-        number = Decimal(repr(cell.value))
-        exponent = int(number.as_tuple().exponent)
-        return f"{int(repr(cell.value).split('e')[0].replace('.', ''))}e{exponent}"
+        sign, digits, exponent = Decimal(repr(cell.value)).as_tuple()
+        return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
+    if isinstance(cell.value, int | float):
+        return str(cell.value)
     text = str(cell.formula if cell.value is None else cell.value)
     if len(text) > _LONGEST_TEXT:
         text = f"{text[:_LONGEST_TEXT]}…"
