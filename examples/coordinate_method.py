@@ -1,4 +1,4 @@
-"""The three experiments of Bubenchikov, Bubenchikov and Mamontov, by the coordinate method."""
+"""The five figures of Bubenchikov, Bubenchikov and Mamontov, by the coordinate method."""
 
 import itertools
 
@@ -10,7 +10,13 @@ import polhode as ph
 
 CORNERS = np.array(list(itertools.product([-0.5, 0.5], repeat=3)))
 FLIPPING = np.array([0.01, 1, 0.01])
-figure, (drift, ring, bar) = plt.subplots(1, 3, figsize=(14, 4.6), layout="constrained")
+
+
+def draw(motion, name, title, azimuth=-60):
+    figure = motion.plot()
+    figure.axes[0].view_init(azim=azimuth)
+    figure.suptitle(title)
+    figure.savefig(f"coordinate_method_{name}.png", dpi=90)
 
 
 def momentum_of(points, omega):
@@ -22,7 +28,8 @@ def upright(momentum):
     return Rotation.align_vectors([0, 0, 1], momentum)[0]
 
 
-print("1. The corners of a 3×6×18 box: relative energy error (published: about 1e-14)")
+print("Fig. 1. The corners of a 3×6×18 box: relative energy error (published: about 1e-14)")
+figure, drift = plt.subplots(figsize=(7, 4.2), layout="constrained")
 t = np.linspace(0, 10, 501)
 for step in 0.01, 0.002, 0.001:
     motion = ph.simulate_points(CORNERS * [3, 6, 18], 1, FLIPPING, t, step=step, collapse=False)
@@ -30,46 +37,50 @@ for step in 0.01, 0.002, 0.001:
     print(f"   step {step}: {error.max():.1e}")
     drift.semilogy(t, np.maximum(error, 1e-16), label=f"step {step}")
 drift.axhline(1e-14, color="0.3", linestyle="--", label="published")
-drift.set(title="1. Energy of the box's corners", xlabel="t", ylabel="relative error")
+drift.set(title="Fig. 1. Energy of the box's corners", xlabel="t", ylabel="relative error")
 drift.set_ylim(top=3e-10)
-drift.legend(loc="upper left", ncols=2)
+drift.legend(loc="upper left", ncols=4)
+figure.savefig("coordinate_method_1.png", dpi=90)
 
 # Moved in by √3, the corners have the inertia of the solid box.
 solid = CORNERS * [3, 6, 18] / np.sqrt(3)
-momentum, t = momentum_of(solid, FLIPPING), np.linspace(0, 750, 75001)
-motion = ph.simulate_points(solid, 1, FLIPPING, t, step=0.005)
-height = (motion.positions[:, 2] - motion.positions[:, 0]) @ momentum  # of the middle axis
-flips = t[1:][height[1:] * height[:-1] < 0]
+flip = ph.solve(ph.Body.from_points(solid), FLIPPING).period / 2
+for flips, name, title in [
+    (1, "2a", "Fig. 2a. One flip"),
+    (6, "2b_3", "Figs. 2b and 3. Six flips"),
+]:
+    motion = ph.simulate_points(solid, 1, FLIPPING, np.linspace(0, flips * flip, 6001), step=0.005)
+    draw(motion, name, f"{title} of the solid box")
 speed = np.linalg.norm(motion.omega_space, axis=1)
-tip = upright(momentum).apply(motion.omega_space)
-print("2. The solid box")
-print(f"   it flips there and back in {2 * np.diff(flips).mean():.2f}")
-print(f"   |ω| varies by {speed.max() / speed.min() - 1:.1%} (published: 25%)")
+tip = upright(momentum_of(solid, FLIPPING)).apply(motion.omega_space)
+radius = np.hypot(tip[:, 0], tip[:, 1])
+print(f"Fig. 2. The solid box flips every {flip:.2f}")
 print(f"   the tip of ω stays within {np.ptp(tip[:, 2]):.0e} of a plane")
-ring.plot(tip[:, 0], tip[:, 1], linewidth=0.6)
-ring.set(title="2. The tip of ω, seen along the momentum", aspect="equal")
-ring.set(xlabel="$ω_X$", ylabel="$ω_Y$")
+print(f"   in a ring with the radii {radius.min():.3f} and {radius.max():.3f}")
+print(f"Fig. 3. |ω| varies by {speed.max() / speed.min() - 1:.1%} (published: 25%)")
 
-points, t = Rotation.from_euler("y", 30, degrees=True).apply(CORNERS * [1, 1, 7]), t[:2001]
-diagonal = np.diag([momentum_of(points, axis) for axis in np.eye(3)])
-ratio = " : ".join(f"{moment:.3g}" for moment in diagonal / diagonal[1])
-print(f"3. A 1×1×7 bar tilted by 30°: diagonal of J {ratio}")
-for name, omega in zip("xyz", np.eye(3), strict=True):
-    motion = ph.simulate_points(points, 1, omega, t, step=0.005)
-    wander = np.linalg.norm(motion.omega_space - omega, axis=1)
-    bar.plot(t, wander, label=f"spun about {name}")
-    if wander.max() < 1e-9:
-        print(f"   about {name}: steady")
+bar, t = (
+    Rotation.from_euler("y", 30, degrees=True).apply(CORNERS * [1, 1, 7]),
+    np.linspace(0, 60, 3001),
+)
+diagonal = np.diag(ph.Body.from_points(bar).inertia)
+ratio = " : ".join(f"{moment:.2f}" for moment in diagonal / diagonal[1])
+print(f"Figs. 4 and 5. A 1×1×7 bar tilted by 30°: moments {ratio} (published: 0.76 : 1 : 0.28)")
+for axis, omega, number, published in [
+    ("x", [1, 0, 0], 4, 'an "instability of the second kind"'),
+    ("y", [0, 1, 0], None, "steady"),
+    ("z", [0, 0, 1], 5, "an instability with rocking"),
+]:
+    motion = ph.simulate_points(bar, 1, omega, t, step=0.005)
+    if np.abs(motion.omega_space - omega).max() < 1e-9:
+        print(f"   about {axis}: steady (published: {published})")
         continue
+    draw(motion, number, f"Fig. {number}. The tilted bar, spun about {axis}", azimuth=-155)
     edges = (motion.positions[:, [4, 2, 1]] - motion.positions[:, :1]) / [[1], [1], [7]]
-    attitude = upright(momentum_of(points, omega)) * Rotation.from_matrix(edges.swapaxes(1, 2))
+    attitude = upright(momentum_of(bar, omega)) * Rotation.from_matrix(edges.swapaxes(1, 2))
     angles = np.unwrap(attitude.as_euler("ZXZ"), axis=0)
     precession, _, spin = np.abs(angles[-1] - angles[0]) / t[-1]
     print(
-        f"   about {name}: regular precession at {precession:.4f}, with spin {spin:.4f} "
-        '(published: an "instability of the second kind")'
+        f"   about {axis}: regular precession at {precession:.4f}, with spin {spin:.4f}, on a cone "
+        f"of {np.degrees(angles[0, 1]):.1f}° (published: {published})"
     )
-bar.set(title="3. The tilted bar", xlabel="t", ylabel="|ω(t) − ω(0)| in space", ylim=(-0.05, 2.1))
-bar.legend(loc="upper right")
-
-figure.savefig("coordinate_method.png", dpi=110)

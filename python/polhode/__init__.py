@@ -21,7 +21,8 @@ _NAMES = {
     "motion._case": "Case",
     "motion._motion": "Motion",
     "motion._solution": "Solution",
-    "points._points": "PointMotion simulate_points",
+    "points._points": "simulate_points",
+    "points._result": "PointMotion",
     "shapes._mass_properties": "MassProperties mass_properties",
     "solving._classify": "classify",
     "solving._load": "load",
@@ -54,8 +55,8 @@ if _typing.TYPE_CHECKING:
     from .motion._case import Case as Case
     from .motion._motion import Motion as Motion
     from .motion._solution import Solution as Solution
-    from .points._points import PointMotion as PointMotion
     from .points._points import simulate_points as simulate_points
+    from .points._result import PointMotion as PointMotion
     from .shapes._mass_properties import MassProperties as MassProperties
     from .shapes._mass_properties import mass_properties as mass_properties
     from .solving._classify import classify as classify

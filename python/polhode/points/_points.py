@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,8 +11,8 @@ from .. import _native as core
 from ..base import _inertia
 from ..base._arrays import Array, allocate, as_array, as_floats, as_positive, norm, show
 from ..base._errors import InputError, warn
-from ..base._public import public
 from ..base._running import Progress, part_of, thread_count
+from ._result import PointMotion
 
 # Radians in one step. At this turn RK4 deforms the body by about 1 % in every step.
 _LARGEST_TURN = 1.0
@@ -23,34 +22,6 @@ _LARGEST_SILENT_DRIFT = 1e-3
 _LARGEST_CONDITION = 1e9
 # Products m x y down to the rounding of tr S, and its reciprocal, must be normal doubles.
 _INERTIA_RANGE = (1e-280, 1e280)
-
-
-@public
-@dataclass(frozen=True, eq=False, repr=False)
-class PointMotion:
-    """The motion of point masses, as `simulate_points` gives it.
-
-    Attributes
-    ----------
-    t : ndarray
-        The times.
-    positions : ndarray, shape ``t.shape + (N, 3)``
-        The points in space, measured from the pivot.
-    omega_space : ndarray, shape ``t.shape + (3,)``
-        The angular velocity in space components.
-    energy : ndarray, shape ``t.shape``
-        The kinetic energy. The method does not enforce it, so its change measures the error.
-    """
-
-    t: Array
-    positions: Array
-    omega_space: Array
-    energy: Array
-
-    def __repr__(self) -> str:
-        span = f", from {self.t.min():g} to {self.t.max():g}" if self.t.size > 1 else ""
-        times = f"t = {self.t.item():g}" if self.t.size == 1 else f"{self.t.size} times{span}"
-        return f"<PointMotion of {self.positions.shape[-2]} points at {times}>"
 
 
 def simulate_points(
@@ -146,7 +117,7 @@ def simulate_points(
     momentum = tensor @ start
     energy = np.asarray(omega_space @ momentum / 2)
     _warn_of_drift(energy, float(start @ momentum) / 2, step)
-    return PointMotion(times, positions, omega_space, energy)
+    return PointMotion(times, positions, omega_space, energy, np.array([start, momentum]))
 
 
 def _survey(points: Any, masses: Any, threads: int) -> tuple[Array, Array, Array]:

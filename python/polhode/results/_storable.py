@@ -18,7 +18,7 @@ from ..model._result import Result
 from ._archive import Arrays, Description, write_archive
 from ._stored_problem import store_problem
 
-_ROWS_AT_ONCE = 2**14
+_VALUES_AT_ONCE = 2**17
 
 
 def as_result_path(path: PathLike) -> Path:
@@ -29,17 +29,10 @@ def as_result_path(path: PathLike) -> Path:
     return file
 
 
-class Storable(Result, ABC):
-    """A result that users get: it can be saved, and its members picked."""
+class Savable(ABC):
+    """Samples at the times `t`, which can be written as a table or as an archive."""
 
     t: Array
-
-    @property
-    @abstractmethod
-    def reached(self) -> BoolArray: ...
-
-    @abstractmethod
-    def __getitem__(self, index: Any) -> Any: ...
 
     @abstractmethod
     def _columns(self) -> dict[str, Array]:
@@ -49,10 +42,12 @@ class Storable(Result, ABC):
     def _store(self, arrays: Arrays) -> Description:
         """Add its own arrays to `arrays`, and describe the rest. These names are the format."""
 
-    def __iter__(self) -> Iterator[Self]:
-        if not self.shape:
-            raise TypeError("only an ensemble can be iterated over, but this is one body")
-        return (self[i] for i in range(self.shape[0]))
+    def _store_whole(self, arrays: Arrays) -> Description:
+        return self._store(arrays)
+
+    def _rows(self) -> tuple[BoolArray, bool]:
+        """Which samples have a row in its table, and whether a row names its member."""
+        return np.ones(np.shape(self.t), dtype=bool), False
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result, whole or not at all.
@@ -68,24 +63,45 @@ class Storable(Result, ABC):
                 self._write_table(temporary)
             else:
                 arrays: Arrays = {}
-                description = self._store(arrays)
-                description["problem"] = store_problem(self._problem, arrays)
-                write_archive(temporary, description, arrays)
+                write_archive(temporary, self._store_whole(arrays), arrays)
 
     def _write_table(self, path: Path) -> None:
         """One row for each sample reached, in digits that read back as the same doubles."""
         named, member = self._columns(), getattr(self, "member", None)
         header, parts = ",".join(["t", *named]), named.values()
-        reached, t = np.ravel(self.reached), np.ravel(self.t)
-        has_members = bool(self.shape) or member is not None
-        row = ",".join(["%r"] * len(header.split(",")) + ["%d"] * has_members) + "\n"
+        wanted, has_members = self._rows()
+        reached, t, width = np.ravel(wanted), np.ravel(self.t), header.count(",") + 1
+        row = ",".join(["%r"] * width + ["%d"] * has_members) + "\n"
+        step = max(1, _VALUES_AT_ONCE // width)
 
         with open(path, "w", encoding="ascii", newline="") as file:
             file.write(header + ",member" * has_members + "\n")
             columns = [np.reshape(part, (reached.size, -1)) for part in parts if reached.size]
-            for start in range(0, reached.size, _ROWS_AT_ONCE):
-                rows = start + np.flatnonzero(reached[start : start + _ROWS_AT_ONCE])
+            for start in range(0, reached.size, step):
+                rows = start + np.flatnonzero(reached[start : start + step])
                 block: list[Any] = [t[rows % t.size], *(column[rows] for column in columns)]
                 if has_members:
                     block.append(rows // t.size if member is None else np.ravel(member)[rows])
                 file.write(row * rows.size % tuple(np.column_stack(block).ravel().tolist()))
+
+
+class Storable(Result, Savable):
+    """A result that is saved with its problem, and whose members can be picked."""
+
+    @property
+    @abstractmethod
+    def reached(self) -> BoolArray: ...
+
+    @abstractmethod
+    def __getitem__(self, index: Any) -> Any: ...
+
+    def __iter__(self) -> Iterator[Self]:
+        if not self.shape:
+            raise TypeError("only an ensemble can be iterated over, but this is one body")
+        return (self[i] for i in range(self.shape[0]))
+
+    def _store_whole(self, arrays: Arrays) -> Description:
+        return self._store(arrays) | {"problem": store_problem(self._problem, arrays)}
+
+    def _rows(self) -> tuple[BoolArray, bool]:
+        return self.reached, bool(self.shape) or getattr(self, "member", None) is not None

@@ -9,13 +9,14 @@ from ..base._paths import PathLike, as_path
 from ..gyrostat._reduction import ReducedMotion
 from ..model._problem import Problem
 from ..motion._motion import Motion
+from ..points._result import PointMotion, restore_point_motion
 from ..results._archive import Archive, Description, read_archive
 from ..results._stored_problem import restore_problem
 from ..top._slow_motion import SlowMotion, restore_slow_motion
 from ._summary import reason_for_method
 
 
-def load(path: PathLike) -> Motion | SlowMotion:
+def load(path: PathLike) -> Motion | SlowMotion | PointMotion:
     """Read back a result that was saved as NPZ, with its body, torques, start and events.
 
     Nothing is unpickled or evaluated. Of a user's function only the name was stored, so whatever
@@ -28,7 +29,7 @@ def load(path: PathLike) -> Motion | SlowMotion:
 
     Returns
     -------
-    Motion or SlowMotion
+    Motion, SlowMotion or PointMotion
 
     Raises
     ------
@@ -36,8 +37,11 @@ def load(path: PathLike) -> Motion | SlowMotion:
         If the file is not polhode's, is damaged, or has a later format.
     """
     with read_archive(as_path(path)) as (description, archive):
+        kind = as_choice("kind", description["kind"], ("motion", "slow_motion", "point_motion"))
+        if kind == "point_motion":
+            return restore_point_motion(archive)
         problem = restore_problem(description["problem"], archive)
-        if as_choice("kind", description["kind"], ("motion", "slow_motion")) == "motion":
+        if kind == "motion":
             return _restore_motion(problem, description, "", archive)
         return restore_slow_motion(problem, description, archive)
 
