@@ -21,19 +21,28 @@ def follow(p, t, method):
     return ph.simulate(p.body, p.omega, t, attitude=p.attitude, torque=p.torque, method=method)
 
 
-figure, (cones, rates, paths) = plt.subplots(1, 3, figsize=(13, 4.4), layout="constrained")
+figure, panels = plt.subplots(2, 2, figsize=(11, 8.5), layout="constrained")
+(cones, rates), (paths, rests) = panels
 
-print("cos θ        needle  I1 = 2 I3     sphere       disc")
+# The article's values of cos θ, by I3/I1: the ends of its ranges, and its special cases.
+PUBLISHED = {
+    "1": {1e-9: 0, 0.5: 1 / 3, 1: 1 / 2, 2: 0.590667},
+    "2": {1e-9: -1 / 6, 0.5: 0, 1: 1 / 4, 2: 1 / 2},
+    "1/2": {1e-9: 0.075604, 0.3: 1 / 7, 1: 1 / 4, 2: 1 / 3},
+}
+print("ratio  I3/I1  cos θ: published       ours")
 shapes = np.linspace(1e-9, 2, 81)
 for name, ratio in RATIOS.items():
+    for j, published in PUBLISHED[name].items():
+        ours = np.cos(design(j, ratio).nutation)
+        remark = "  differs" * bool(abs(ours - published) > 1e-6)
+        print(f"{name:5}{j:7.1f}{published:18.6f}{ours:z11.6f}{remark}")
     cosines = np.cos([design(j, ratio).nutation for j in shapes])
-    print(f"ratio {name:3}" + "".join(f"{c:z11.4f}" for c in cosines[[0, 20, 40, 80]]))
-    cones.plot(shapes, cosines, label=f"ratio {name}")
-cones.axhspan(0.0756, 1 / 3, color="C2", alpha=0.12, label="published range, ratio 1/2")
-cones.set(xlabel="$I_3/I_1$", ylabel="cos θ", title="The body fixes the nutation")
+    (line,) = cones.plot(shapes, cosines, label=f"ratio {name}")
+    cones.plot(list(PUBLISHED[name]), list(PUBLISHED[name].values()), "o", color=line.get_color())
+cones.set(xlabel="$I_3/I_1$", ylabel="cos θ", title="The body fixes the nutation (dots: published)")
 cones.legend()
-print(f"\nratio 1/2: ours {cosines[0]:.4f} < cos θ ≤ {cosines[-1]:.4f}", end="; ")
-print("published 0.0756 < cos θ < 0.3333")
+print()
 
 # The published Ω² for the ratio 2 is ours times 2 sin θ. Integration tells which one holds.
 p = design(0.5, 2, nu=(5, 1))
@@ -62,4 +71,19 @@ rates.set(xlabel="t", ylabel="spin rate Ω", title="Closed form (lines) and inte
 rates.set_ylim(top=3.4)
 rates.legend(loc="upper left", ncols=2, fontsize="small")
 paths.set(xlabel="x", ylabel="y", aspect="equal", title="Path of the body's x axis, from above")
-figure.savefig("three_fields.png", dpi=120)
+
+print("\nOrthogonal fields on the separatrix: the centres, as rows, and the decay to rest")
+for name, ratio in RATIOS.items():
+    nu = (1, 1, 1)[: 3 if ratio == 1 else 2]
+    p = ph.precession.design(ph.Body([1, 1, 0.5]), np.eye(3), ratio=ratio, nu=nu, axis=[0, 0, 1])
+    t = np.linspace(0, 30, 121)
+    speed = np.linalg.norm(follow(p, t, "exact").omega, axis=-1)
+    rests.semilogy(t, speed, label=f"ratio {name}", linestyle="--" if ratio == 2 else "-")
+    decay = np.log(speed[-2] / speed[-1]) / t[1]
+    print(
+        f"ratio {name}: {(p.moments.round(3) + 0.0).tolist()}, as exp(-{decay:.4f} t), {p.verdict}"
+    )
+print(f"ratio 1/2: u3 over u1 is {abs(p.moments[2, 2] / p.moments[0, 0]):.6f} (published: 4/3)")
+rests.set(xlabel="t", ylabel="|ω|", title="Special centres bring the body to rest")
+rests.legend()
+figure.savefig("three_fields.png", dpi=100)
