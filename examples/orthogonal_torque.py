@@ -9,10 +9,10 @@ import numpy as np
 
 import polhode as ph
 from polhode import gyrostat
-from polhode.torques import Orthogonal
+from polhode.torques import Damping, Orthogonal
 
-figure, axes = plt.subplots(2, 2, figsize=(10, 7.5), layout="constrained")
-(clock, curve), (swing, errors) = axes
+figure, axes = plt.subplots(2, 3, figsize=(14, 8), layout="constrained")
+(clock, curve, swing), (errors, nodding, along) = axes
 
 # The torque changes only the clock of ω: it runs forwards, stalls or runs backwards.
 body = ph.Body([1, 2, 2.5], rotor_momentum=[0.3, -0.2, 0.4])
@@ -61,11 +61,39 @@ rates = [gyrostat.near_spherical(*nearly_a_sphere(m, rotor)).euler_rates for m i
 precession, spin = (rates[1] - rates[0]) / mu
 g, b = np.linalg.norm([1.1, 0.8, -0.7]), np.array([1, -0.6, 0.3]) / 2
 
+# The study's (29), for a body without a rotor: sin θ against the angle of spin φ.
+moments = 2 + 0.01 * np.array([1, 0.8, -1])
+ball = ph.solve(ph.Body(moments), [1.1, 0.8, -0.7] / moments)
+x, y, _ = (ball(np.linspace(0, ball.period, 61)).omega * moments / g).T
+sine, phi = np.hypot(x, y), np.unwrap(np.arctan2(x, y))
+n = (moments[0] - moments[1]) / (moments[0] + moments[1] - 2 * moments[2])
+formula = sine[0] * np.exp(-n * (np.sin(phi) ** 2 - np.sin(phi[0]) ** 2))
+nodding.plot(phi, formula, label="published (29)")
+nodding.plot(phi, sine, "k.", label="closed form")
+nodding.set(
+    xlabel="φ", ylabel="sin θ", title="Nearly a sphere, without a rotor", ylim=(0.86, 0.935)
+)
+
+# The study's (17): the symmetric gyrostat.
+A, C, k = 2, 3, 0.5
+wheel = gyrostat.regular_precession(ph.Body([A, A, C], rotor_momentum=[0, 0, k]), omega)
+momentum = np.multiply([A, A, C], omega) + np.array([0, 0, k])
+
+# The torque along the momentum, which the study cites: the free motion on another clock.
+rigid = ph.Body(body.inertia)
+for name, torque in [("Damping(0.1 I)", Damping(0.1 * rigid.inertia))]:
+    tau = ph.solve(rigid, omega, torque=torque).reduced_time(t)
+    along.plot(t, tau, label=name)
+along.set(xlabel="t", ylabel="reduced time τ", title="A torque along the momentum")
+
 direct = ph.simulate(body, omega, t, torque=Orthogonal(0.2))
 rows = [
     ("ω(t) less the free ω(τ)", 0, np.abs(direct.omega - motions[0.2].omega).max()),
     ("swing of G in space at L = 0.2 (rad)", 0, swing.lines[0].get_ydata().max()),
     ("range of ω·k", 0, np.ptp(reduction.servo_range)),
+    ("symmetric: precession rate", np.linalg.norm(momentum) / A, wheel.precession_rate),
+    ("symmetric: spin rate", (1 / C - 1 / A) * momentum[2] - k / C, wheel.spin_rate),
+    ("no rotor: range of sin θ", np.ptp(formula), np.ptp(sine)),
     ("first-order precession rate", -g * b[:2].mean() / 2, precession),
     ("first-order spin rate", g * (b[:2].mean() - b[2]) / 2, spin),
     ("power of μ in the zeroth order's error", 1, slopes["zeroth"]),
@@ -75,6 +103,6 @@ print(f"\n{'':40}{'published':>10}{'ours':>10}")
 for name, published, ours in rows:
     print(f"{name:40}{published:10.3g}{ours:10.3g}")
 
-for panel in (clock, curve, errors):
+for panel in (clock, curve, errors, nodding, along):
     panel.legend()
-figure.savefig("orthogonal_torque.png", dpi=120)
+figure.savefig("orthogonal_torque.png", dpi=100)

@@ -30,6 +30,7 @@ def results():
     yield from (free, ph.simulate(free, spin, 1), ph.classify(free, spin), designed())
     yield from (ph.solve(free, spin), ph.solve(wheel, spin), ph.solve(top, spin, torque=gravity))
     yield from (ph.solve(wheel, spin, torque=orthogonal), ph.solve(**start(designed())))
+    yield ph.solve(free, spin, torque=torques.Damping(free.inertia))
     yield ph.average(top, spin, 1, torque=gravity)
     yield ph.simulate_points([[1, 0, 0], [0, 1, 0], [0, 0, 1]], 1, spin, 1, step=0.1)
     yield from (reduction, reduction(1), gyrostat.near_spherical(wheel, spin))

@@ -167,7 +167,12 @@ def test_members_in_lanes_stop_each_at_its_own_event():
     start = np.linspace(1, 3, 20)
     slow = event(lambda t, w, q: w[2] - 0.5, terminal=True)
     motion = ph.simulate(
-        SPHERE, np.outer(start, [0, 0, 1]), 9, torque=torques.Damping(1), events=slow
+        SPHERE,
+        np.outer(start, [0, 0, 1]),
+        9,
+        torque=torques.Damping(1),
+        events=slow,
+        method="gauss",
     )
     assert_close(motion.events[0].t, np.log(2 * start), 1e-14)
 

@@ -156,7 +156,8 @@ def test_an_epoch_as_t0_costs_no_digits():
 
 def test_strong_damping_shortens_the_step_and_stays_right():
     t = np.array([1e-3, 1e-2, 2.0])
-    motion = ph.simulate(ph.Body([1, 1, 1]), [0, 0, 1], t, torque=torques.Damping(1e3))
+    ball = ph.Body([1, 1, 1])
+    motion = ph.simulate(ball, [0, 0, 1], t, torque=torques.Damping(1e3), method="gauss")
     assert_close(motion.omega[:, 2], np.exp(-1e3 * t), 1e-15)
     assert_close(motion.attitude.as_rotvec()[:, 2], -np.expm1(-1e3 * t) / 1e3, 1e-17)
 
@@ -189,7 +190,8 @@ def test_a_tiny_swing_is_right_relative_to_its_own_size(height, tilt, copies):
 
 @pytest.mark.parametrize(("spin", "drag", "t"), [(1e-35, 1, 20), (1e-40, -1, 100), (1, 1, 200)])
 def test_a_tiny_spin_decays_or_grows_at_the_right_rate(spin, drag, t):
-    motion = ph.simulate(ph.Body([1, 1, 1]), [0, 0, spin], t, torque=torques.Damping(drag))
+    ball = ph.Body([1, 1, 1])
+    motion = ph.simulate(ball, [0, 0, spin], t, torque=torques.Damping(drag), method="gauss")
     assert_close(motion.omega[2] / spin / np.exp(-drag * t), 1, 1e-12)
 
 

@@ -228,3 +228,15 @@ def test_what_is_no_regular_precession(body, torque, message):
     for function in (ph.solve, gyrostat.regular_precession):
         with pytest.raises(ph.NoExactSolution, match=message):
             function(body, OMEGA, torque=torque)
+
+
+@pytest.mark.parametrize("magnitude", [0, -0.451])
+def test_a_disturbed_nutation_swings_at_its_frequency(magnitude):
+    omega, torque = np.array([0.4, -0.7, 0.9]), Orthogonal(magnitude)
+    precession = gyrostat.regular_precession(SYMMETRIC, omega, torque=torque)
+    t = np.linspace(0, 2 * np.pi / precession.nutation_frequency, 3)
+    motion = ph.simulate(SYMMETRIC, omega + 1e-6, t, torque=torque, method="gauss")
+    cosine = motion.attitude.apply(precession.symmetry_axis) @ precession.precession_axis
+    assert precession.verdict == "stable"
+    assert 1e-8 < abs(cosine[1] - cosine[0]) < 1e-5
+    assert_close(cosine[2], cosine[0], 1e-10)

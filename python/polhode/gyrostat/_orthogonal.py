@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..base import _rotations
 from ..base._arrays import ROUNDING, Array, BoolArray, dot, first_where, norm, subscript
@@ -77,6 +77,20 @@ class OrthogonalSolution(Solution):
         """The period of ω; infinite where the torque holds ω still."""
         with np.errstate(divide="ignore", over="ignore"):
             return 2 * np.pi / np.abs(self.spin_rate)
+
+    @property
+    def verdict(self) -> NDArray[np.str_] | str:
+        """On the nutation: ``"stable"``, or ``"linearly stable"`` where nothing precesses.
+
+        A disturbance leads to another regular precession, whose axis is near this one's.
+        """
+        verdicts = np.where(self.precession_rate > 0, "stable", "linearly stable")
+        return verdicts if self._problem.shape else str(verdicts)
+
+    @property
+    def nutation_frequency(self) -> Array | float:
+        """The angular frequency at which a disturbed body's angle to `precession_axis` swings."""
+        return self.precession_rate
 
     @np.errstate(over="ignore", invalid="ignore")  # `_write` names the cause
     def _fill(

@@ -11,8 +11,8 @@ import numpy as np
 from ..base import _rotations
 from ..base._arrays import Array, norm
 from ..base._errors import InputError, IntegrationError
-from ..torques._profiles import Piecewise
 from ..torques._terms import Orthogonal
+from ._breakpoints import breakpoints
 from ._free_polhode import FreePolhode
 
 
@@ -101,14 +101,6 @@ class ReducedClock:
 
     def _stops(self, end: float) -> list[float]:
         """The profiles' breakpoints between 0 and `end`, in that order, and `end` itself."""
-        low, high = sorted([0.0, end])
-        stops = {end} - {0.0}
-        for profile in (p for term in self._varying for p in term._profiles):
-            if isinstance(profile, Piecewise):
-                edges = profile.edges
-                if profile.outside == "periodic":
-                    cycle = edges[-1] - edges[0]
-                    laps = np.arange((low - edges[0]) // cycle, (high - edges[0]) // cycle + 1)
-                    edges = (edges[:-1] + cycle * laps[:, None]).ravel()
-                stops.update(edges[(low < edges) & (edges < high)].tolist())
-        return sorted(stops, key=abs)
+        profiles = (profile for term in self._varying for profile in term._profiles)
+        inner = breakpoints(profiles, *sorted([0.0, end]))
+        return sorted({end, *inner.tolist()} - {0.0}, key=abs)

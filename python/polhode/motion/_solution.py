@@ -4,18 +4,43 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from collections.abc import Sequence
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base._arrays import Array, BoolArray, allocate, as_array
-from ..base._errors import InputError
+from ..base._arrays import EPSILON, Array, BoolArray, IndexArray, allocate, as_array
+from ..base._errors import InputError, IntegrationError
 from ..base._public import public
 from ..base._running import Report, thread_count, unreported
+from ..engine._ensemble import Part
+from ..engine._failures import Failures, integration_error
 from ..model._problem import Problem
 from ..model._times import warn_if_phase_lost
 from ._motion import Motion
+
+
+class Ending(NamedTuple):
+    """Members whose motion ends, and when. `cause` has a place for the `time`."""
+
+    members: IndexArray
+    elapsed: Array
+    cause: str
+
+
+def ending_error(
+    motion: Motion,
+    endings: Sequence[Ending],
+    failures: Sequence[Failures] = (),
+    lost: Sequence[Part[Any]] = (),
+) -> IntegrationError:
+    """The error for members whose motion ends too soon, with any that failed in other ways."""
+    t0 = motion._problem.t0
+    cut_short: list[Ending | Failures] = [*endings, *failures]
+    groups = [(each.members, t0 + each.elapsed) for each in cut_short]
+    cause = endings[0].cause.format(time=float(groups[0][1][0]))
+    return integration_error(motion, groups, cause, lost)
 
 
 @public
@@ -27,6 +52,8 @@ class Solution(ABC):
 
     # Completes "the closed form of …".
     _title: ClassVar[str]
+    # Whether a motion of this kind can come to an end.
+    _may_end: ClassVar[bool] = False
 
     def __init__(self, problem: Problem) -> None:
         """Every member of `problem` is one for which `_applies` holds."""
@@ -53,18 +80,20 @@ class Solution(ABC):
     @abstractmethod
     def _fill(
         self, elapsed: Array, omega: Array, quaternion: Array, threads: int, report: Report
-    ) -> None:
+    ) -> list[Ending] | None:
         """Write the states at times `(T,)` from the start, in any order and of either sign.
 
         `omega` is `(members, T, 3)` and `quaternion` `(members, T, 4)`, both contiguous, in the
         user's axes. The quaternion is the start's at zero and is a continuous function of time.
+        A kind that may end leaves NaN beyond the end, and returns the members that it cut short.
         """
 
     def _write(
         self, elapsed: Array, omega: Array, quaternion: Array, threads: int, report: Report
-    ) -> None:
+    ) -> list[Ending]:
         """`_fill`, or an error if the angle turned overflows. It does so first at an end."""
-        self._fill(elapsed, omega, quaternion, threads, report)
+        if endings := self._fill(elapsed, omega, quaternion, threads, report):
+            return endings
         for end in (
             {elapsed.argmin(), elapsed.argmax()} if elapsed.size > 1 else range(elapsed.size)
         ):
@@ -73,6 +102,19 @@ class Solution(ABC):
                     f"t is too far from the start: in a time of {elapsed[end]:g}, {self._title} "
                     "turns through an angle beyond the range of doubles"
                 )
+        return []
+
+    def _next_stretch(self, now: float, end: float) -> float:
+        """For one body, a time towards `end` by which it has turned about a radian, at most.
+
+        It is `now` itself if the motion ends there.
+        """
+        omega, quaternion = np.empty((1, 1, 3)), np.empty((1, 1, 4))
+        self._write(np.array([now]), omega, quaternion, 1, unreported)
+        rate, period = math.hypot(*omega[0, 0]), float(self.period)
+        length = min(period / 4 if period > 0 else math.inf, 1 / rate if rate else math.inf)
+        length = max(length, 16 * EPSILON * abs(now))
+        return end if abs(end - now) <= length else now + math.copysign(length, end)
 
     def __call__(self, t: ArrayLike, *, threads: int | None = None) -> Motion:
         """The motion at some times.
@@ -89,11 +131,13 @@ class Solution(ABC):
         Motion
         """
         problem, times = self._problem, as_array("t", t)
+        problem.require_defined(times)
+        endings = []
         omega, quaternion = allocate(*(problem.shape + times.shape + (n,) for n in (3, 4)))
         if omega.size:
             flat = (problem.size, times.size, -1)
             elapsed = times.ravel() - problem.t0 if problem.t0 else times.ravel()
-            self._write(
+            endings = self._write(
                 elapsed,
                 omega.reshape(flat),
                 quaternion.reshape(flat),
@@ -101,4 +145,7 @@ class Solution(ABC):
                 unreported,
             )
             warn_if_phase_lost(problem, times, omega.reshape(flat), np.True_)
-        return Motion(problem, times, omega, quaternion, exact=True)
+        motion = Motion(problem, times, omega, quaternion, exact=True)
+        if endings:
+            raise ending_error(motion, endings)
+        return motion

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ..free._closed_form import FreeBodySolution
 from ..gyrostat._closed_form import GyrostatSolution
+from ..gyrostat._collinear import CollinearSolution
 from ..gyrostat._orthogonal import OrthogonalSolution
 from ..model._problem import Problem
 from ..motion._solution import Solution
@@ -20,6 +21,7 @@ CLOSED_FORMS: tuple[type[Solution], ...] = (
     LagrangeSolution,
     OrthogonalSolution,
     PrecessionSolution,
+    CollinearSolution,
 )
 NONE = -1
 

@@ -4,21 +4,21 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native as core
 from ..base._arrays import Array, IndexArray, all_true
-from ..base._errors import InputError
+from ..base._errors import InputError, NoExactSolution
 from ..base._running import Report, part_of
 from ..engine._core_problem import CoreProblem, calls_python
 from ..engine._ensemble import run_subset
 from ..engine._events import Event, Hit, StepObserver
 from ..engine._failures import Failures, Status
 from ..model._problem import Problem
-from ..motion._solution import Solution
+from ..motion._solution import Ending, Solution
 from ._choice import CLOSED_FORMS, NONE, choose
 from ._closed_form_events import search_closed_form
 from ._solve import no_exact_solution
@@ -34,14 +34,18 @@ class Findings:
     choice: NDArray[np.int8]  # each member's index in CLOSED_FORMS, or NONE
     hits: list[Hit] = field(default_factory=list)
     failures: list[Failures] = field(default_factory=list)
+    endings: list[Ending] = field(default_factory=list)
     steps: int = 0
+    reason: str | None = None  # why a closed form was given up
 
     def include(self, members: IndexArray, other: Findings) -> None:
         """Add the findings of a run of `members` alone."""
         self.choice[members] = other.choice
         self.hits += [hit._replace(member=int(members[hit.member])) for hit in other.hits]
         self.failures += [f._replace(members=members[f.members]) for f in other.failures]
+        self.endings += [e._replace(members=members[e.members]) for e in other.endings]
         self.steps += other.steps
+        self.reason = self.reason or other.reason
 
 
 @dataclass(frozen=True)
@@ -78,21 +82,28 @@ class Job:
     ) -> Findings:
         if index == NONE:
             return self._integrate(problem, outputs, report)
-        hits = self._evaluate(CLOSED_FORMS[index], problem, outputs, report)
-        return Findings(np.full(problem.size, index, np.int8), hits)
+        try:
+            hits, endings = self._evaluate(CLOSED_FORMS[index], problem, outputs, report)
+        except NoExactSolution as error:  # only following a profile shows whether it can be done
+            if self.method == "exact":
+                raise
+            reason = str(error)
+        else:
+            return Findings(np.full(problem.size, index, np.int8), hits, endings=endings)
+        return replace(self._integrate(problem, outputs, report), reason=reason)
 
     def _evaluate(
         self, form: type[Solution], problem: Problem, outputs: Sequence[Array], report: Report
-    ) -> list[Hit]:
+    ) -> tuple[list[Hit], list[Ending]]:
         if self.times.size == 0:
-            return []
+            return [], []
         elapsed = self.times - problem.t0 if problem.t0 else self.times
         omega, quaternion = outputs
-        # The search for events, if there is one, takes nearly all the time.
-        share = part_of(report, 0, 0) if self.events else report
-        form(problem)._write(elapsed, omega, quaternion, self.threads, share)
         if not self.events:
-            return []
+            return [], form(problem)._write(elapsed, omega, quaternion, self.threads, report)
+        if not form._may_end:
+            # The search for events takes nearly all the time.
+            form(problem)._write(elapsed, omega, quaternion, self.threads, part_of(report, 0, 0))
         return search_closed_form(form, problem, self.events, elapsed, outputs, report)
 
     def _integrate(self, problem: Problem, outputs: Sequence[Array], report: Report) -> Findings:

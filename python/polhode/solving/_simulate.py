@@ -18,6 +18,7 @@ from ..engine._failures import simulation_error
 from ..model._problem import Problem
 from ..model._times import UNSTATED_T0, warn_if_clock_readings, warn_if_phase_lost
 from ..motion._motion import Motion
+from ..motion._solution import ending_error
 from ..torques._profiles import name_of
 from ._choice import NONE, choose
 from ._job import Findings, Job
@@ -110,13 +111,15 @@ def simulate(
     findings = _gather(problem, parts)
     exact = (findings.choice != NONE).reshape(problem.shape)
     warn_if_phase_lost(problem, times, flat[0], exact)
-    reason = "it was asked for" if method == "gauss" else None
+    reason = "it was asked for" if method == "gauss" else findings.reason
     hits = [[hit for hit in findings.hits if hit.event == i] for i in range(len(job.events))]
     found = tuple(_event_motion(problem, own, exact, reason) for own in hits)
     motion = Motion(problem, times, rates, quaternion, exact=exact, reason=reason, events=found)
     motion._steps = findings.steps
 
     lost = [part for part in parts if part.fault is not None]
+    if findings.endings:
+        raise ending_error(motion, findings.endings, findings.failures, lost)
     if findings.failures or lost:
         raise simulation_error(motion, findings.failures, lost)
     return motion
