@@ -52,7 +52,7 @@ class OrthogonalSolution(Solution):
         sideways = transverse * norm(across(omega, axis))
         change = constant_magnitude(problem) / np.where(sideways > 0, sideways, 1.0)
 
-        self.symmetry_axis = np.broadcast_to(axis, omega.shape)
+        self.symmetry_axis = np.broadcast_to(axis, omega.shape).copy()
         self.spin_rate = free_spin - np.sign(free_spin) * change
         self._spin = self.spin_rate[..., None] * axis
         self._precession = omega - self._spin

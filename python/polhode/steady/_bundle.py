@@ -73,8 +73,6 @@ class Bundle:
         Zero if the rank is not full.
     case : {"1", "2a", "2b", "2c"} or None
         Which factors of the 5×5 determinant vanish: none, a transverse one, the axial one, or both.
-    description : str
-        The motions on which K is stationary with these multipliers, or that there are none.
     """
 
     multipliers: tuple[float, float, float]
@@ -88,6 +86,7 @@ class Bundle:
 
     @cached_property
     def description(self) -> str:
+        """The motions on which K is stationary with these multipliers, or that there are none."""
         if self.case is not None:
             return self._frozen_spin.describe(self.case, float(self._vertical[2]))
         l0, l1, l2 = self.multipliers
