@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.polynomial import Polynomial
 from scipy.integrate import quad
-from scipy.interpolate import CubicSpline, PPoly
+from scipy.interpolate import CubicSpline, PPoly, make_interp_spline
 from scipy.spatial.transform import Rotation
 
 import polhode as ph
@@ -60,6 +60,14 @@ def test_reference_value(simd_level):
 @pytest.mark.parametrize("name", PROFILES)
 def test_profiles(name, t0):
     assert_as_integrated(DRAG.scaled(PROFILES[name]), t0=t0)
+
+
+def test_a_function_with_kinks_gives_what_its_spline_does():
+    knots, values = np.linspace(-5, 35, 47), 1 + np.sin(np.arange(47) ** 2)
+    torque = DRAG.scaled(lambda t: np.interp(t, knots, values))
+    spline = DRAG.scaled(make_interp_spline(knots, values, 1))
+    direct = ph.simulate(BODY, OMEGA, TIMES, torque=spline, method="gauss")
+    assert_close(ph.solve(BODY, OMEGA, torque=torque)(TIMES).quaternion, direct.quaternion, 1e-12)
 
 
 def test_sums_and_products():
