@@ -15,8 +15,8 @@ from ..base._paths import PathLike, as_path
 from ..base._public import public
 from ..base._text import DATA_LIMIT, read_text
 from ..tables._files import is_workbook
-from ._mesh import mesh_solid
-from ._mesh_formats import is_mesh, mesh_in_text, read_triangles
+from ._mesh._solid import mesh_solid
+from ._mesh_files._read import is_mesh, mesh_in_text, read_triangles
 from ._molecule import is_molecule, parse_molecule
 from ._point_masses import parse_points, read_npy, read_workbook
 from ._report import parse_report

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..base._arrays import ROUNDING, Array, IndexArray, counted, dot, norm
-from ._mesh_graph import SEAM, normals_of, number_rows
-from ._mesh_overlaps import inside_and_crossing
-from ._mesh_surface import Surface
+from ...base._arrays import ROUNDING, Array, IndexArray, counted, dot, norm
+from ._graph import SEAM, normals_of, number_rows
+from ._overlaps import inside_and_crossing
+from ._surface import Surface
 
 
 def face_outwards(surface: Surface) -> tuple[Surface, bool, list[str]]:

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base._arrays import Array, IndexArray, show
-from ..base._errors import InputError
-from ..base._paths import line_error, located
-from ..tables._numbers import is_number
-from ._mesh_polygons import Mesh, checked_indices
-from ._mesh_radii import grid_faces, outwards, radius_grid
-from ._mesh_rows import Line, Rows, filled_lines
+from ...base._arrays import Array, IndexArray, show
+from ...base._errors import InputError
+from ...base._paths import line_error, located
+from ...tables._numbers import is_number
+from ._polygons import Mesh, checked_indices
+from ._radii import grid_faces, outwards, radius_grid
+from ._rows import Line, Rows, filled_lines
 
 _MOST_TITLE_LINES = 1000
 _FEWEST = 4  # vertices or faces of a solid

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base._arrays import ROUNDING, Array, IndexArray, counted
-from ..base._errors import InputError, warn
-from ..base._inertia import tensor_from_second_moments
-from ..base._paths import located
-from ._mesh_formats import read_triangles
-from ._mesh_integrals import Moments, doubt_from_holes, sheet_moments, solid_moments
-from ._mesh_nesting import face_outwards
-from ._mesh_polygons import Mesh, without_unused
-from ._mesh_surface import Surface, closed_surface, welded
-from ._solid import Outline, Solid
+from ...base._arrays import ROUNDING, Array, IndexArray, counted
+from ...base._errors import InputError, warn
+from ...base._inertia import tensor_from_second_moments
+from ...base._paths import located
+from .._mesh_files._polygons import Mesh, without_unused
+from .._mesh_files._read import read_triangles
+from .._solid import Outline, Solid
+from ._integrals import Moments, doubt_from_holes, sheet_moments, solid_moments
+from ._nesting import face_outwards
+from ._surface import Surface, closed_surface, welded
 
 # Holes that could change the result by less than the first pass in silence; the second is refused.
 _HARMLESS, _TOO_OPEN = 1e-6, 1e-2

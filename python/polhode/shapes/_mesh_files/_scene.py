@@ -14,11 +14,11 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from ..base._arrays import Array, IndexArray
-from ..base._errors import InputError
-from ..base._paths import located
-from ..base._text import decode
-from ._mesh_polygons import Mesh, without_unused
+from ...base._arrays import Array, IndexArray
+from ...base._errors import InputError
+from ...base._paths import located
+from ...base._text import decode
+from ._polygons import Mesh, without_unused
 
 # About what a binary STL of the largest size holds.
 MOST_TRIANGLES = 20_000_000

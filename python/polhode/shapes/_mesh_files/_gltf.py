@@ -14,11 +14,11 @@ from urllib.parse import unquote
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..base._arrays import Array, show
-from ..base._errors import InputError, warn
-from ..base._text import DATA_LIMIT, decode, read_bytes
-from ._mesh_polygons import Mesh, checked_indices, fan_faces, strip_faces
-from ._mesh_scene import MOST_TRIANGLES, Node, flatten, well_formed
+from ...base._arrays import Array, show
+from ...base._errors import InputError, warn
+from ...base._text import DATA_LIMIT, decode, read_bytes
+from ._polygons import Mesh, checked_indices, fan_faces, strip_faces
+from ._scene import MOST_TRIANGLES, Node, flatten, well_formed
 
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 _WIDTHS = {"SCALAR": 1, "VEC3": 3, "VEC4": 4}

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base._arrays import Array, IndexArray
+from ...base._arrays import Array, IndexArray
 
 Mask = NDArray[np.bool_]
 Pairs = tuple[IndexArray, IndexArray]

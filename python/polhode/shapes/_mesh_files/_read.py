@@ -13,18 +13,18 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base._errors import InputError, warn
-from ..base._paths import located
-from ..base._text import DATA_LIMIT, decode, read_bytes
-from ._mesh_3mf import read_3mf
-from ._mesh_collada import read_collada
-from ._mesh_gltf import read_gltf
-from ._mesh_obj import read_obj
-from ._mesh_off import read_off
-from ._mesh_plates import shape_model
-from ._mesh_ply import read_ply
-from ._mesh_polygons import Mesh, checked_indices, without_unused
-from ._mesh_stl import read_stl
+from ...base._errors import InputError, warn
+from ...base._paths import located
+from ...base._text import DATA_LIMIT, decode, read_bytes
+from ._3mf import read_3mf
+from ._collada import read_collada
+from ._gltf import read_gltf
+from ._obj import read_obj
+from ._off import read_off
+from ._plates import shape_model
+from ._ply import read_ply
+from ._polygons import Mesh, checked_indices, without_unused
+from ._stl import read_stl
 
 _READERS = {
     ".stl": read_stl,

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from ..base._arrays import Array, IndexArray
+from ...base._arrays import Array, IndexArray
 
 # The widest seam that is closed, in half-widths of the mesh: a few roundings in single precision.
 SEAM = 1e-6

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..base._arrays import Array, IndexArray, norm
-from ..base._errors import InputError
-from ._mesh_boxes import Mask
-from ._mesh_graph import (
+from ...base._arrays import Array, IndexArray, norm
+from ...base._errors import InputError
+from ._boxes import Mask
+from ._graph import (
     SEAM,
     Sides,
     connected,

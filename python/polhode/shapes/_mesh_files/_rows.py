@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base._arrays import Array, IndexArray
-from ..base._paths import line_error
-from ..tables._numbers import NumberReader
+from ...base._arrays import Array, IndexArray
+from ...base._paths import line_error
+from ...tables._numbers import NumberReader
 
 _COMMENT = re.compile(r"#|%|//")
 _SEPARATORS = str.maketrans(';|"', "   ")

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base._arrays import Array, IndexArray, dot, norm
-from ._mesh_boxes import BoxTrees, Mask
-from ._mesh_graph import SEAM, connected, number_rows
+from ...base._arrays import Array, IndexArray, dot, norm
+from ._boxes import BoxTrees, Mask
+from ._graph import SEAM, connected, number_rows
 
 # A mate is sought within half an edge's length, but between these, in half-widths of the mesh.
 _REACH = (1e-3, 4e-2)

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base._errors import InputError
-from ..base._paths import line_error, located
-from ..base._text import decode
-from ._mesh_polygons import Mesh, triangulate
-from ._mesh_rows import Rows, filled_lines, runs
+from ...base._errors import InputError
+from ...base._paths import line_error, located
+from ...base._text import decode
+from ._polygons import Mesh, triangulate
+from ._rows import Rows, filled_lines, runs
 
 # Textures, colours and normals only add numbers to a row. Some programs run the counts on.
 _KEYWORD = re.compile(r"(?:ST)?C?N?C?OFF(\d*)", re.IGNORECASE)

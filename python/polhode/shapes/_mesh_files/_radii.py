@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 from scipy.special import cosdg, sindg
 
-from ..base._arrays import Array, IndexArray
-from ..base._errors import InputError, warn
-from ..base._text import DESCRIPTION_LIMIT, read_text
-from ._mesh_polygons import Mesh
+from ...base._arrays import Array, IndexArray
+from ...base._errors import InputError, warn
+from ...base._text import DESCRIPTION_LIMIT, read_text
+from ._polygons import Mesh
 
 _NAMES = {"lat": r"(?:co-?)?lat(?:itude)?", "lon": r"[ew]?lon(?:g|gitude)?", "r": r"r|rad|radius"}
 _FEWEST = (3, 4)  # latitudes and longitudes

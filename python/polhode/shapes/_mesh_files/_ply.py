@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base._arrays import Array, IndexArray, show
-from ..base._errors import InputError
-from ..base._paths import line_error, located
-from ..base._text import decode
-from ._mesh_polygons import Mesh, checked_indices, strip_faces, triangulate
-from ._mesh_rows import Rows, filled_lines, runs
+from ...base._arrays import Array, IndexArray, show
+from ...base._errors import InputError
+from ...base._paths import line_error, located
+from ...base._text import decode
+from ._polygons import Mesh, checked_indices, strip_faces, triangulate
+from ._rows import Rows, filled_lines, runs
 
 _ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
 _NAMES = "char uchar short ushort int uint float double "

@@ -13,11 +13,11 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
-from ..base._arrays import Array, IndexArray, norm, show
-from ..base._errors import InputError, warn
-from ..base._paths import located
-from ._mesh_polygons import Mesh, area_vector, checked_indices, fan_faces, strip_faces, triangulate
-from ._mesh_scene import Node, flatten, numbers_in, parse_xml, well_formed
+from ...base._arrays import Array, IndexArray, norm, show
+from ...base._errors import InputError, warn
+from ...base._paths import located
+from ._polygons import Mesh, area_vector, checked_indices, fan_faces, strip_faces, triangulate
+from ._scene import Node, flatten, numbers_in, parse_xml, well_formed
 
 _INSTANCES = {
     "instance_node": "node",

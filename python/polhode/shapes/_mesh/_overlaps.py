@@ -6,9 +6,9 @@ import itertools
 
 import numpy as np
 
-from ..base._arrays import Array, IndexArray, dot, norm
-from ._mesh_boxes import BoxTrees, Mask
-from ._mesh_graph import normals_of
+from ...base._arrays import Array, IndexArray, dot, norm
+from ._boxes import BoxTrees, Mask
+from ._graph import normals_of
 
 # Shells that enter each other by less than this only touch. In half-widths of the mesh, it covers
 # coordinates of six digits.

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base._arrays import Array, counted, show
-from ..base._errors import InputError, warn
-from ..base._paths import line_error
-from ..base._text import decode
-from ..tables._numbers import NumberReader
-from ._mesh_polygons import Mesh
-from ._mesh_rows import vertex_in
+from ...base._arrays import Array, counted, show
+from ...base._errors import InputError, warn
+from ...base._paths import line_error
+from ...base._text import decode
+from ...tables._numbers import NumberReader
+from ._polygons import Mesh
+from ._rows import vertex_in
 
 _HEADER = 84
 _RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("colour", "<u2")])

@@ -9,10 +9,10 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import KDTree
 
-from ..base._arrays import Array, IndexArray, counted, norm
-from ._mesh_boxes import Mask
-from ._mesh_cracks import Mates, find_mates, number_holes
-from ._mesh_graph import (
+from ...base._arrays import Array, IndexArray, counted, norm
+from ._boxes import Mask
+from ._cracks import Mates, find_mates, number_holes
+from ._graph import (
     SEAM,
     Sides,
     connected,
@@ -21,7 +21,7 @@ from ._mesh_graph import (
     representatives,
     sum_by,
 )
-from ._mesh_repeats import without_repeats
+from ._repeats import without_repeats
 
 # The winding is carried across a crack that is narrower than this part of its edges.
 _NARROW = 0.05

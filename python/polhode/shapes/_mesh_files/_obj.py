@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base._arrays import show
-from ..base._paths import line_error, located
-from ..base._text import decode
-from ..tables._numbers import NumberReader
-from ._mesh_polygons import Mesh, triangulate
-from ._mesh_rows import vertex_in
+from ...base._arrays import show
+from ...base._paths import line_error, located
+from ...base._text import decode
+from ...tables._numbers import NumberReader
+from ._polygons import Mesh, triangulate
+from ._rows import vertex_in
 
 # The format's statements that add no surface: groups, display, points, lines and curves. Others,
 # such as "surf", "call" or a mistyped face, would leave a part out if they were passed over.

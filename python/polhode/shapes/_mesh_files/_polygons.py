@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base._arrays import Array, IndexArray, dot
-from ..base._errors import InputError
+from ...base._arrays import Array, IndexArray, dot
+from ...base._errors import InputError
 
 # From how many of its corners a fan is tried, before a polygon is cut ear by ear.
 _FANS = 6

@@ -6,10 +6,10 @@ import itertools
 
 import numpy as np
 
-from ..base._arrays import Array, dot, norm
-from ..base._inertia import tensor_from_second_moments
-from ._mesh_graph import SEAM, normals_of, number_rows, sum_by
-from ._mesh_surface import Surface
+from ...base._arrays import Array, dot, norm
+from ...base._inertia import tensor_from_second_moments
+from ._graph import SEAM, normals_of, number_rows, sum_by
+from ._surface import Surface
 
 Moments = tuple[float, Array, Array]  # the measure, its centre, and ∫ x xᵀ about that
 

@@ -12,11 +12,11 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ..base._arrays import Array, show
-from ..base._errors import InputError
-from ..base._text import DATA_LIMIT, MIB
-from ._mesh_polygons import Mesh, checked_indices
-from ._mesh_scene import Node, flatten, numbers_in, parse_xml, well_formed
+from ...base._arrays import Array, show
+from ...base._errors import InputError
+from ...base._text import DATA_LIMIT, MIB
+from ._polygons import Mesh, checked_indices
+from ._scene import Node, flatten, numbers_in, parse_xml, well_formed
 
 _UNITS = {"micron": 1e-6, "millimeter": 1e-3, "centimeter": 1e-2, "inch": 0.0254, "foot": 0.3048}
 _UNITS["meter"] = 1.0

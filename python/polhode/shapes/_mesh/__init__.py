@@ -1,0 +1,1 @@
+"""What a mesh encloses: its shells, holes and cavities, and their integrals."""

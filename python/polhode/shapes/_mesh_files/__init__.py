@@ -1,0 +1,1 @@
+"""The triangles of a mesh file, with a module for each format."""
