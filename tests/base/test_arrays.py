@@ -94,6 +94,19 @@ def test_a_named_tuple_is_read_by_its_labels():
     assert_close(start(attitude=quaternion).quaternion, Q, 1e-15)
 
 
+def test_labels_may_have_several_levels():
+    frame = pd.DataFrame(
+        [np.roll(Q, 1)] * 2, columns=pd.MultiIndex.from_product([["q"], [*"wxyz"]])
+    )
+    assert_close(start(attitude=frame).quaternion[1], Q, 1e-15)
+    assert_close(start(attitude=frame.iloc[0]).quaternion, Q, 1e-15)
+
+
+def test_a_table_of_records_is_refused():
+    with pytest.raises(ph.InputError, match="omega must be real numbers"):
+        start(table.Table([[1.0], [2.0], [3.0]], names=[*"zyx"]))
+
+
 def test_labels_that_leave_the_scalar_open_are_not_passed_over():
     with pytest.raises(ph.InputError, match="labelled q0, q1, q2, q3"):
         start(attitude=pd.Series(Q, ["q0", "q1", "q2", "q3"]))
@@ -103,6 +116,8 @@ def test_labels_that_leave_the_scalar_open_are_not_passed_over():
 
 def test_vectors_and_tensors_are_read_by_their_labels():
     assert_close(start(pd.Series({"wz": 3, "wx": 1, "wy": 2})).omega, [1, 2, 3], 1e-14)
+    for labels in ("r p q", "yaw_rate roll_rate pitch_rate"):
+        assert_close(start(pd.Series([3, 1, 2], labels.split())).omega, [1, 2, 3], 1e-14)
     moments = pd.Series({"Izz": 5, "Ixx": 3, "Iyy": 4})
     body = ph.Body.from_products(moments, pd.Series({"Ixy": 0.1, "Iyz": 0.3, "Izx": 0.2}))
     assert body.inertia.tolist() == [[3, -0.1, -0.2], [-0.1, 4, -0.3], [-0.2, -0.3, 5]]
@@ -114,7 +129,9 @@ def test_vectors_and_tensors_are_read_by_their_labels():
 POSE = np.block([[TURN.as_matrix(), np.array([[5], [6], [7]])], [np.array([0, 0, 0, 1])]])
 
 
-@pytest.mark.parametrize("pose", [np.eye(4), POSE, POSE.T, POSE[:3], [POSE.round(3)] * 2])
+@pytest.mark.parametrize(
+    "pose", [np.eye(4), POSE, POSE * [2, 2, 2, 1], POSE.T, POSE[:3], [POSE.round(3)] * 2]
+)
 def test_a_pose_gets_a_warning(pose):
     with pytest.warns(ph.PolhodeWarning, match="looks like a [34]×4 pose"):
         assert start(attitude=pose).shape == np.shape(pose)[:-1]
@@ -128,7 +145,7 @@ def test_four_quaternions_get_none():
 def test_symmetry_is_judged_by_the_precision_of_the_input():
     turns = Rotation.random(500, 1).as_matrix().astype(np.float32)
     tensors = turns @ np.diag(np.float32([10, 12, 15])) @ turns.swapaxes(1, 2)
-    for inertia in (tensors, [*tensors[:9], np.diag([10.0, 12, 15])]):
+    for inertia in (tensors, tensors.tolist(), [*tensors[:9], np.diag([10.0, 12, 15])]):
         assert np.allclose(ph.Body(inertia).principal_moments, [10, 12, 15], rtol=2e-6)
     for kind, error in ((np.float32, 1e-3), (float, 1e-7)):
         with pytest.raises(ph.InputError, match="must be symmetric"):

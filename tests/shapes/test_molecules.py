@@ -35,6 +35,11 @@ def read(tmp_path):
         WATER.replace(".", ",").replace(" ", ";").replace("3\n", "3;;;\n", 1),
         WATER.replace("\n", "\n\n"),
         "Optimised at MP2\n\n" + WATER,
+        WATER.replace("O ", "O 8.0 ").replace("H ", "H 1.0 "),
+        WATER.replace("O ", "O 1 ").replace("H 0 0", "H 2 0.0 0").replace("H 0 -", "H 3 0 -"),
+        WATER.replace("O ", "1 O ").replace("H 0 0", "2 H 0 0").replace("H 0 -", "3 H 0 -"),
+        WATER.replace("0.119159", "1.19159*^-1") + "1671.4 3803.6 3907.6\nO O\nInChI=1S/H2O/h1H2\n",
+        WATER.replace("water", "from a periodic box"),
         WATER.removeprefix("3\nwater\n"),
         WATER.replace("water", "properties = good, lattice = none"),
     ],
@@ -68,6 +73,7 @@ def test_a_planar_molecule_is_a_body_without_a_warning(read, tmp_path):
     [
         (WATER.replace("3\n", "4\n", 1), "line 1: 4 atoms are announced, but 3 follow"),
         (WATER.replace("water\n", ""), "line 1: 3 atoms are announced, but 2 follow"),
+        (WATER + "end\nH 0 0 1\n", "line 7: there is more after the 3 atoms"),
         (WATER + WATER, "line 6: there is more after the 3 atoms"),
         (WATER.replace("O", "Xx"), "line 3: 'Xx' is no element"),
         (WATER.replace("O", "0"), "line 3: '0' is no element"),
@@ -161,3 +167,14 @@ def test_a_cell_that_leaves_the_body_open_gets_a_warning(read, positions, size, 
     with pytest.warns(ph.PolhodeWarning, match=message):
         properties = read(waters(positions, f'Lattice="{size} 0 0 0 {size} 0 0 0 {size}"'))
     assert np.array_equal(properties.inertia, read(waters(positions)).inertia)
+
+
+@pytest.mark.parametrize("comment", ['cell="10 10 10"', "CELL(abcABC): 10 10 10 90 90 90", "pbc=T"])
+def test_a_cell_that_is_stated_another_way_gets_a_warning_if_it_may_cut(read, comment):
+    with pytest.warns(ph.PolhodeWarning, match="separate groups.*Lattice"):
+        read(WATER.replace("water", comment).replace("-0.790649", "9.209351"))
+
+
+def test_hydrogen_at_x_1_could_be_its_atomic_number(read):
+    with pytest.warns(ph.PolhodeWarning, match="read as x"):
+        assert read("2\n\nH 1.0 0 0 0.1\nH 1.0 0 0.74 0.1\n").center_of_mass[0] == 1

@@ -5,6 +5,7 @@ import io
 import re
 
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -226,3 +227,13 @@ def test_few_digits_get_a_warning(read):
 def test_a_doubtful_report_is_refused(read, text, message):
     with pytest.raises(ph.InputError, match=rf"report\.txt.*{message}"):
         read(text)
+
+
+@pytest.mark.parametrize("text", [solidworks(), fusion()], ids=["SolidWorks", "Fusion"])
+def test_a_report_may_be_pasted_into_a_workbook(tmp_path, text):
+    book = openpyxl.Workbook()
+    for line in text.splitlines():
+        cells = line.split("\t")
+        book.active.append([float(c) if re.fullmatch(r"-?[\d.]+", c) else c for c in cells])
+    book.save(tmp_path / "report.xlsx")
+    assert_close(ph.mass_properties(tmp_path / "report.xlsx").inertia, truth(POINTS)[2], 1e-8)

@@ -114,6 +114,8 @@ def test_an_impossible_tensor_gets_one_warning_that_names_the_link(write, read, 
     ("text", "message"),
     [
         (robot(link("a"))[:-5], "line 4: this is not valid XML"),
+        (robot(link("a")) + link("b"), "this is not valid XML: junk"),
+        (robot('<link name="a"><inertial><mass value="2"/></inertial></link>'), "no <inertia>"),
         ("<sdf/>", "line 1: a URDF file has <robot> outermost"),
         (robot(), "has no <link>"),
         (robot('<link name="a"/>'), "has no mass"),
@@ -133,7 +135,7 @@ def test_an_impossible_tensor_gets_one_warning_that_names_the_link(write, read, 
         (robot(link("a", "<origin/><origin/>")), "has a second <origin>"),
         (robot(link("a").replace("inertial", "Inertial")), "Did you mean 'inertial'"),
         (robot(link("a").replace('ixy="0"', "")), "<inertia> has no attribute ixy"),
-        (robot(link("a", mass="&m;")), "line 3: .* undefined entity"),
+        (robot(link("a", mass="&m;")), "line 3: value must be a finite number"),
         (
             robot(link("a", mass="&m;")).replace("<robot", '<!DOCTYPE r [<!ENTITY m "1">]><robot'),
             "line 2: .* entities, which are not expanded",
@@ -158,6 +160,14 @@ def test_an_unknown_link_suggests_the_nearest(write):
         robot(f"<!------ old\n{link('b')}------->", link("a"), "<!---->"),
         "<!-- licence -- see below \x0c -->\n" + robot(link("a")),
         robot(link("a"), '<gazebo name="R&D"><![CDATA[ <!-- ]]></gazebo><!-- <![CDATA[ -->'),
+        robot("&nbsp;\x0c", link("a")) + "\nend of file -->",
+        robot('<gazebo when="x<y"name=\'"\'/>', link("a", '<origin xyz="1, 2, 3"rpy="0 0 0"/>')),
+        robot('<link name="b"><inertial/></link>', link("a"), joint("a", "b")),
+        robot(
+            '<link name="b"><inertial><mass\tvalue="0"/></inertial></link>',
+            link("a"),
+            joint("a", "b"),
+        ),
     ],
 )
 def test_what_ros_passes_over_is_passed_over(write, text):

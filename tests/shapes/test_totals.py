@@ -143,6 +143,9 @@ def test_a_part_that_merely_looks_like_a_total_stays(read, rows):
         [["a", 0, 0, 0, 1], ["b", 3, 0, 0, 2], ["c", 2, 0, 0, 3]],
         [["a", 0.6, 0.1, 0, 1], ["b", 0, 0.4, 0, 2], ["c", 0.2, 0.3, 0, 3]],
         [*PARTS, ["Total station", 5, 5, 5, 12]],
+        [*PARTS, ["Satellite", 0, 0, 0, 10]],
+        [*PARTS, ["Moments", 5, 8, 13, 10]],
+        [A, B, ["c", 0, 0, 3, 3.217], ["Satellite", 0.4, 0.9, 1.1, 6.217]],
     ],
 )
 def test_a_row_that_could_be_either_stays_with_a_warning(read, rows):

@@ -10,6 +10,7 @@ from polhode.tables._headings import Column
 
 TOP, BODY = as_text([HEADER]), as_text(PARTS)
 NUMBERED = as_text([[i, *part[1:4]] for i, part in enumerate(PARTS, 1)], " ")
+WITH_UNITS = "".join("{},{} mm,{} mm,{} mm,{} kg\n".format(*part) for part in PARTS)
 UNIT_MASSES = [[*part[1:4], 1] for part in PARTS]
 
 
@@ -32,6 +33,7 @@ def assert_clean(result, parts=PARTS):
     [
         *["cg_{}", "{}cg", "pos_{}", "CoM {}", "C.G. {} [mm]", "{}_cog_mm", "CG ({})", "p{}"],
         *["CG (mm) {}", "Centre of mass {}", "{}-Position (in)", "centroid.{}", "{}_G", "CG:{}"],
+        *["{}0", "{}bar", "{}_b", "Local {}", "{} Distance", "重心{}"],
     ],
 )
 @pytest.mark.parametrize("axes", ["xyz", "XYZ"])
@@ -40,10 +42,41 @@ def test_a_coordinate_has_many_spellings(read, spelling, axes):
 
 
 @pytest.mark.parametrize(
-    "name", ["Part mass", "massKg", '"Mass, kg"', "Wt. (lbs)", "Masse", "质量"]
+    "name",
+    [
+        "Part mass",
+        "massKg",
+        '"Mass, kg"',
+        "Wt. (lbs)",
+        "Masse",
+        "质量",
+        "dry_mass_kg",
+        "Total Mass",
+    ],
 )
 def test_the_mass_has_many_spellings(read, name):
     assert_clean(read(f"part,x,y,z,{name}\n{BODY}"))
+
+
+@pytest.mark.parametrize(
+    ("header", "read_as"),
+    [
+        ("part,dx,dy,dz,mass", "'dx', 'dy', 'dz' read as x, y, z"),
+        ("osa,paikka X,paikka Y,paikka Z,m", "read as x, y, z"),
+        ("part,x,y,z,Allocated mass", "'Allocated mass' read as mass"),
+    ],
+)
+def test_a_heading_that_is_not_known_is_guessed_aloud(read, header, read_as):
+    properties, (message,) = read(f"{header}\n{BODY}")
+    assert_made_of(properties, PARTS)
+    assert read_as in message
+
+
+@pytest.mark.parametrize("heading", ["Anzahl", "No. off", "Total mass (kg)"])
+def test_a_column_that_shows_several_pieces_gets_a_warning(read, heading):
+    properties, (message,) = read(as_text([[*HEADER, heading], *[[*part, 8] for part in PARTS]]))
+    assert_made_of(properties, PARTS)
+    assert "the result leaves out" in message
 
 
 def test_a_plain_name_goes_before_a_loose_one(read):
@@ -66,6 +99,13 @@ def test_a_plain_name_goes_before_a_loose_one(read):
         "part  CG x  CG y  CG z  mass\n" + BODY.replace(",", " "),
         TOP + BODY.replace("1,1,1,4", "１,１．０,＋１,４"),
         TOP + ",m,m,m,t\n" + BODY,
+        TOP + ",毫米,毫米,mm,千克\n" + BODY,
+        TOP + WITH_UNITS,
+        TOP + WITH_UNITS.replace("0 mm", "0").replace(" kg", "KG"),
+        "part,x,y,z,mass (kg)\n" + BODY.replace(",4", ",4 kg"),
+        "x,y,z,mass\n" + BODY,
+        '"x" "y" "z" "m"\n' + as_text([[f'"{2 * p[4]}"', *p[1:]] for p in PARTS], " "),
+        "   x  y  z  mass\n" + as_text([[i, *part[1:]] for i, part in enumerate(PARTS)], "  "),
         TOP + "-----\n" + BODY + "=====,===\n",
         TOP + BODY + "\nChecked on 2024-01-31\nSource: drawings, issue B\n",
         TOP + BODY.replace("a,", '"% fuel",').replace("b,", '"#2",'),
@@ -98,6 +138,19 @@ def test_units_tiers_and_trimmings_change_nothing(read, text):
         (TOP + ",mm,mm,yd,t\n" + BODY, "line 2: x, y and z differ"),
         ("Part,CG (mm),CG (mm),CG (m),Mass\n,x,y,z,\n" + BODY, "line 1: x, y and z differ"),
         ("#,x,y,z,mass\n#1,1,0,0,1\n#2,0,2,0,2\n", "line 2: this could be a comment or a row"),
+        (TOP + WITH_UNITS.replace("2 kg", "2 g"), "line 3: mass is in g here, which differs"),
+        (TOP + "a,1 mm,2 mm,3 m,1\n", "line 2: z is in m here, which differs from mm"),
+        (TOP + ",m,m,m,kg\n" + WITH_UNITS, "line 3: x is in mm here"),
+        (TOP + BODY.replace(",4", ",400 g"), "line 2: mass has a unit in other rows"),
+        (TOP + WITH_UNITS.replace("b,", "% fuel,"), "line 3: this could be a comment or a row"),
+        ("part,x,y,z,Paino\n" + WITH_UNITS, "line 1: no column is named mass"),
+        ("part,x,y,z,Mass fraction\n" + BODY, "line 1: no column is named mass"),
+        ("part,Ix,Iy,Iz,mass\n" + BODY, "line 1: .* nor a header"),
+        ("part,size x,size y,size z,mass\n" + BODY, "line 1: .* nor a header"),
+        ("ax,ay,az,bx,by,bz\n1,2,3,4,5,6\n", "line 1: two columns give x, 'ax' and 'bx'"),
+        ("x,y,z,dry mass,wet mass\n1,2,3,4,5\n", "line 1: two columns give mass"),
+        ("x y z\n" + NUMBERED, "line 2: the table has 3 columns"),
+        (TOP + BODY.replace("b,0", "b,n/a") + "Total,1,1,1,10\n", "line 3: x must be a finite"),
         (NUMBERED, "line 1: the first column could be x or row numbers"),
         ("0,1,2,3\n1,4,5,6\n2,7,8,9\n", "line 1: the first column could be x or row numbers"),
         ("10,1,2,3\n20,4,5,0\n35,7,8,9\n", "line 1: the first column could be x or row numbers"),
@@ -118,10 +171,14 @@ def test_named_row_numbers_are_no_coordinate(read, header):
 def test_a_rising_first_column_is_x_if_so_named_and_else_gets_a_warning(read):
     rows = [[1, 1, 0, 2], [2, 0, 2, 1], [3, 0, 0, 7], [4, 1, 1, 1]]
     assert_clean(read("# x y z m\n" + as_text(rows, " ")), rows)
-    rows[3][0] = 9
-    properties, messages = read(as_text(rows))
-    assert_made_of(properties, rows)
-    assert "could be x or row numbers" in messages[0]
+    for numbered in ([*rows[:3], [9, 1, 1, 1]], rows[::-1], [rows[i] for i in (2, 0, 3, 1)]):
+        properties, messages = read(as_text(numbered))
+        assert_made_of(properties, numbered)
+        assert "could be x or row numbers" in messages[0]
+
+
+def test_a_minus_may_follow_its_number(read):
+    assert_clean(read(TOP + BODY + "e,0.25-,1-,0,1\n"), [*PARTS, [-0.25, -1, 0, 1]])
 
 
 @pytest.mark.parametrize("label", ["% fuel", "%fuel", "#1", "// spare"])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -17,6 +17,7 @@ MOST_AXES = 28
 _PLAIN = frozenset({float, int, np.float64, list, tuple, np.ndarray})
 # What is left of three labels, in their right order, once their common start and end are gone.
 _TRIPLES = (("x", "y", "z"), ("xx", "yy", "zz"), ("xy", "xz", "yz"), ("i", "j", "k"))
+_AIRCRAFT = (("p", "q", "r"), ("roll", "pitch", "yaw"))
 _NUMBERED = (("1", "2", "3"), ("11", "22", "33"), ("12", "13", "23"))
 
 
@@ -50,8 +51,12 @@ def _is_nest(value: Any) -> bool:
     return isinstance(value, Sequence) and not isinstance(value, str | bytes | range | memoryview)
 
 
+def _is_pandas(value: Any) -> bool:
+    return hasattr(value, "iloc") and hasattr(value, "axes")  # astropy's tables have iloc too
+
+
 def _refuse_in_one(name: str, item: Any) -> None:
-    if hasattr(item, "iloc"):
+    if _is_pandas(item):
         # pandas offers labels as attributes, and keeps units in the type of each column.
         holders = list(item.dtypes) if item.ndim == 2 else [item.dtype]
         units = [getattr(holder, "units", None) for holder in holders]
@@ -92,13 +97,22 @@ def _may_hold_labels(nest: Any, axes: int) -> bool:
 
 def _labels(value: Any) -> list[Sequence[Any]]:
     """The labels along each axis; for a named tuple, only if it holds bare numbers."""
-    if hasattr(value, "iloc"):
-        return list(value.axes)
+    if _is_pandas(value):
+        return [_flattened(axis) for axis in value.axes]
+    if hasattr(value, "schema") and hasattr(value, "columns"):  # Polars and Arrow
+        return [(), getattr(value, "column_names", value.columns)]
     if hasattr(value, "dims") and hasattr(value, "indexes"):
         return [value.indexes.get(axis, ()) for axis in value.dims]
     if isinstance(value, tuple) and hasattr(value, "_fields") and np.ndim(value) == 1:
         return [value._fields]
     return []
+
+
+def _flattened(index: Any) -> Sequence[Any]:
+    """Labels of several levels, such as ("q", "w"), as one word each."""
+    if index.nlevels == 1 or len(index) > 4:
+        return cast("Sequence[Any]", index)
+    return [" ".join(map(str, label)) for label in index]
 
 
 def _stems(labels: Sequence[str]) -> list[str]:
@@ -112,9 +126,10 @@ def _stems(labels: Sequence[str]) -> list[str]:
 
 def _order(labels: Sequence[str]) -> list[int] | None:
     stems = _stems(labels)
-    for triple in _TRIPLES + _NUMBERED:
-        if set(stems) == set(triple):
-            return [stems.index(stem) for stem in triple]
+    for triple in _TRIPLES + _NUMBERED + _AIRCRAFT:
+        wanted = ["".join(sorted(stem)) for stem in triple]
+        if set(stems) == set(wanted):
+            return [stems.index(stem) for stem in wanted]
     return None
 
 

@@ -69,7 +69,12 @@ def as_tensor(value: Any) -> Array:
     if all_true(tensor == transposed):
         return tensor
     size = np.abs(tensor).max(axis=(-2, -1), keepdims=True)
-    lopsided = np.abs(tensor - transposed) > _symmetry_tolerance(value) * size
+    # Single precision still shows in the digits after a list or a cast has hidden the type.
+    with np.errstate(over="ignore"):
+        single = (tensor.astype(np.float32) == tensor).all(axis=(-2, -1), keepdims=True)
+    single &= (tensor != tensor.round()).any(axis=(-2, -1), keepdims=True)
+    tolerance = np.maximum(_symmetry_tolerance(value), single * _symmetry_tolerance(np.float32(0)))
+    lopsided = np.abs(tensor - transposed) > tolerance * size
     if lopsided.any():
         index = first_where(lopsided)
         mirror = (*index[:-2], index[-1], index[-2])

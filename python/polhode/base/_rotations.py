@@ -131,9 +131,11 @@ def as_quaternion(attitude: Any, name: str = "attitude") -> Array:
 
 
 def _are_poses(array: Array) -> bool:
-    """Whether each matrix is a rotation with a translation beside it, or below it."""
-    block = array[..., :3, :3]
+    """Whether each matrix is a rotation, perhaps scaled, with a translation beside or below it."""
     with np.errstate(all="ignore"):
+        block = array[..., :3, :3]
+        if array.shape[-2] == 4:
+            block = block / norm(block[..., :1, :])[..., None]
         defect = np.abs(block @ block.swapaxes(-1, -2) - np.eye(3))
     if not (array.size and all_true(defect <= 10 * _MATRIX_TOLERANCE)):
         return False

@@ -16,6 +16,7 @@ _PAIR = re.compile(
     r"""("(?:\\.|[^"\\])*+"|'[^']*+'|\{[^{}]*+\}|\[(?:[^\[\]]|\[[^\[\]]*+\])*+\]|\S*+)"""
 )
 _PROPERTIES = re.compile(r"\w+:[sril]:\d{1,3}(:\w+:[sril]:\d{1,3})*+", re.ASCII)
+_CELL = re.compile(r"cell|\bbox|lattice|pbc|periodic", re.IGNORECASE)
 _FLAGS = {"t": True, "true": True, "1": True, "f": False, "false": False, "0": False}
 
 
@@ -26,6 +27,8 @@ class Layout(NamedTuple):
     position: int = 1
     mass: int | None = None
     periods: Array | None = None
+    listed: bool = False  # whether the comment gives the columns
+    hints_at_cell: bool = False  # whether it speaks of a cell in some other way than Lattice
 
     @property
     def width(self) -> int:
@@ -39,7 +42,10 @@ def read_layout(comment: str) -> Layout:
     listed = re.sub(r"\s", "", pairs.get("properties", ""))
     if not listed and re.search(r"\bpos:r:3\b", comment, re.IGNORECASE):
         raise InputError("the columns are listed, but not as Properties=…; check the quotes")
-    return (_columns(listed) if ":" in listed else Layout())._replace(periods=_periods(pairs))
+    layout = _columns(listed) if ":" in listed else Layout()
+    is_open = "pbc" in pairs and not any(_FLAGS.get(word, True) for word in _words(pairs["pbc"]))
+    hints = not is_open and _CELL.search(comment) is not None
+    return layout._replace(periods=_periods(pairs), hints_at_cell=hints)
 
 
 def _columns(listed: str) -> Layout:
@@ -56,7 +62,7 @@ def _columns(listed: str) -> Layout:
     position = find(3, "pos", "positions")
     if element is None or position is None:
         raise InputError("Properties must list species:S:1 (or Z:I:1) and pos:R:3")
-    return Layout(element, position, find(1, "masses", "mass"))
+    return Layout(element, position, find(1, "masses", "mass"), listed=True)
 
 
 def _words(value: str) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import itertools
 import re
 from array import array
 from collections import Counter
@@ -13,11 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base._arrays import counted, show
-from ..base._errors import InputError
+from ..base._errors import InputError, warn
 from ..base._paths import line_error
 from ..tables._numbers import NumberReader, is_number
 from ._extended_xyz import Layout, read_layout
-from ._periodic_cell import joined
+from ._periodic_cell import joined, warn_if_cut
 from ._solid import Solid
 
 _COUNT = re.compile(r'[\s"]*+(\d{1,12})\s*+(?:atoms?)?[\s",;]*', re.ASCII | re.IGNORECASE)
@@ -25,6 +26,7 @@ _COUNT = re.compile(r'[\s"]*+(\d{1,12})\s*+(?:atoms?)?[\s",;]*', re.ASCII | re.I
 _ATOM = re.compile(r"(\d{0,3})([A-Za-z]{1,2})(?:_?\d+)?", re.ASCII)
 # Titles and the first atoms lie within this many characters.
 _OPENING = 2**16
+_SAMPLE_ATOMS = 200
 
 
 class _Head(NamedTuple):
@@ -85,13 +87,17 @@ def parse_molecule(path: Path, text: str, isotopes: bool) -> Solid:
         except InputError as error:
             raise line_error(path, skipped, str(error)) from None
 
+    if not layout.listed:
+        layout = _past_numbering(path, layout, lines[skipped:], count)
     numbers, values, labels = NumberReader(path), array("d"), Counter[str]()
     width = layout.width
     for number, line in enumerate(lines[skipped:], skipped + 1):
-        cells = _cells(line)
+        cells = _cells(line.replace("*^", "e"))  # Mathematica's exponent
         if not cells or cells[0].startswith("#"):
             continue
         if len(values) // 4 == count:
+            if _is_remark(line):
+                continue
             cause = f"there is more after the {count} atoms that line {first} announces"
             raise line_error(path, number, f"{cause}; correct the count, or keep one frame")
         if len(cells) < width:
@@ -117,9 +123,11 @@ def parse_molecule(path: Path, text: str, isotopes: bool) -> Solid:
         raise InputError(f"{path} lists its own masses, so isotopes does not apply")
 
     atoms = np.frombuffer(values).reshape(-1, 4)
-    positions = (
-        atoms[:, :3] if layout.periods is None else joined(path, atoms[:, :3], layout.periods)
-    )
+    positions = atoms[:, :3]
+    if layout.periods is not None:
+        positions = joined(path, positions, layout.periods)
+    elif layout.hints_at_cell:
+        warn_if_cut(path, positions)
     masses = "the commonest isotopes" if isotopes else "average atomic weights"
     description = (
         f"{counted(len(atoms), 'atom')} ({_formula(labels)}) with "
@@ -128,6 +136,33 @@ def parse_molecule(path: Path, text: str, isotopes: bool) -> Solid:
     if not np.array_equal(positions, atoms[:, :3]):
         description += ", joined across the faces of their cell"
     return Solid.of_points(positions, atoms[:, 3], description)
+
+
+def _past_numbering(path: Path, layout: Layout, lines: list[str], count: int | None) -> Layout:
+    """Some programs put a serial or an atomic number before the coordinates, or the symbol."""
+    written = (cells for cells in map(_cells, lines) if cells and not cells[0].startswith("#"))
+    rows = list(itertools.islice(written, min(count or _SAMPLE_ATOMS, _SAMPLE_ATOMS)))
+    if len(rows) < 2 or any(len(row) < 5 for row in rows):
+        return layout
+    if all(row[0].isdigit() and _is_atom(row[1:]) for row in rows):
+        return layout._replace(element=1, position=2)
+    if not all(len(row) == 5 and _is_atom(row) and is_number(row[4]) for row in rows):
+        return layout
+    atomic = all(re.fullmatch(rf"{_nuclide(row[0]).number}([.,]0*)?", row[1]) for row in rows)
+    if atomic and all(_nuclide(row[0]).number == 1 for row in rows):
+        warn(f"{path}: the 1 after each symbol is read as x; remove it if it is an atomic number")
+        return layout
+    # A chain along x counts up too, but then its other coordinates are written as plainly.
+    serial = len(rows) > 2 and any("." in row[2] for row in rows)
+    serial = serial and all(row[1] == str(i) for i, row in enumerate(rows, 1))
+    return layout._replace(position=2) if atomic or serial else layout
+
+
+def _is_remark(line: str) -> bool:
+    """Whether a line after the last atom, such as a list of frequencies, is no atom or count."""
+    cells = _cells(line)
+    is_labelled = cells[0].isdigit() or not is_number(cells[0])
+    return not (_COUNT.fullmatch(line) or (is_labelled and _could_be_atom(line)))
 
 
 def _could_be_atom(line: str) -> bool:

@@ -38,3 +38,12 @@ def joined(path: Path, positions: Array, periods: Array) -> Array:
     if doubt:
         warn(f"{path}: the periodic cell holds separate groups of atoms, which are taken {doubt}")
     return positions - (steps - steps[0]) @ periods
+
+
+def warn_if_cut(path: Path, positions: Array) -> None:
+    """For a cell that could not be read: warn if vacuum parts the atoms."""
+    if (np.diff(np.sort(positions, axis=0), axis=0) >= _VACUUM).any():
+        warn(
+            f"{path}: the atoms lie in separate groups, and the comment speaks of a cell. They are "
+            'taken where they are written; to join them across its faces, give it as Lattice="…".'
+        )

@@ -18,18 +18,34 @@ from ..tables._columns import Table, parse_table
 from ..tables._files import open_source
 from ..tables._headings import Column, is_unit, key_of, names_in, plain_unit
 from ..tables._source import Source
+from ._report import parse_report
+from ._report_text import is_report
 from ._solid import Solid
 from ._totals import CENTER, find_totals
 
-_PLACE = r"pos(?:ition)?|[ck]oord(?:inate)?s?|loc(?:ation)?|offset|arm|axis|part|point|body"
+_PLACE = (
+    r"pos(?:ition)?|[ck]oord(?:inate)?s?|loc(?:ation|al)?|offset|arm|axis|part|point|body|global"
+    r"|world|dist(?:ance)?|station|重心|质心|坐标|координата"
+)
 _AROUND_AXIS = rf"(?:[:/]?(?:{CENTER}|{_PLACE})[:/]?){{0,2}}"
 _MASS = r"mass[ae]?|masa|weight|wt|gewicht|poids|peso|масса|вес|质量|質量|重量"
+_KIND_OF_MASS = (
+    r"part|item|point|component|body|element|lumped|unit|total|gesamt|dry|wet|est(?:imated)?"
+    r"|actual|measured|nominal|cbe|mev"
+)
+# Other things that come with x, y and z, and so are no guess at a place; likewise for a mass.
+_NO_PLACE = (
+    rf"[ijvnfmwlk]+[xyz]+|[xyz]{{2}}|[xyz]m|.*(?:[*·×]|{_MASS}|moment|inertia|size|dim|len|width"
+    r"|extent|vel|acc|force|torque|normal|rot|angle|omega|err|sigma|tol).*"
+)
+_NO_MASS = r".*(?:[*·×%/]|cent|moment|fraction|margin|flow|cumul|source).*|.*(?:[xyz]|units?)"
 COLUMNS = (
     *(
         Column(
             axis,
             (f"pos{axis}", f"{axis}pos", f"position{axis}", f"{axis}coord"),
-            loosely=rf"{_AROUND_AXIS}{axis}{_AROUND_AXIS}(?:[cm]?m)?|[cpr]{axis}|{axis}[cgis]",
+            loosely=rf"{_AROUND_AXIS}{axis}{_AROUND_AXIS}(?:[cm]?m)?|[cpr]{axis}|{axis}(?:[bcgis0]|bar)",
+            perhaps=rf"(?!(?:{_NO_PLACE})$).*",
         )
         for axis in "xyz"
     ),
@@ -37,14 +53,17 @@ COLUMNS = (
         "mass",
         ("m", "masses", "weight"),
         required=False,
-        loosely=rf"(?:part|item|point|component)?(?:{_MASS})(?:k?g|lbs?)?|mi",
+        loosely=rf"(?:{_KIND_OF_MASS})?(?:{_MASS})(?:total|dry|wet|cbe|mev)?(?:k?g|lbs?)?|m[i0]",
+        perhaps=rf"(?!(?:{_NO_MASS})$).*(?:{_MASS}).*",
         additive=True,
     ),
 )
-# Columns of a mass budget that would change the result: a part's own inertia, its quantity, and
-# its centre of mass where that is given beside another place.
+# Columns of a mass budget that would change the result: a part's own inertia, its quantity, the
+# mass of that quantity, and its centre of mass where that is given beside another place.
 _MATTERING = re.compile(
-    rf"[ij](xx|yy|zz|xy|xz|yz)|qty|quantity|count|({CENTER})[xyz]|[xyz]({CENTER})"
+    rf"[ij](xx|yy|zz|xy|xz|yz)|({CENTER})[xyz]|[xyz]({CENTER})"
+    r"|qty|quantity|count|pcs|pieces|no?off|anzahl|menge|stück(zahl)?|qté|quantité|quantità"
+    rf"|cantidad|количество|колво|数量|(total|gesamt)({_MASS})|({_MASS})totale?"
 )
 _ROW_NUMBERS = "the first column could be x or row numbers"
 _NAME_THEM = "add a header such as x y z mass, or id x y z"
@@ -56,8 +75,11 @@ def parse_points(path: Path, text: str) -> Solid:
 
 
 def read_workbook(path: Path, sheet: str | None) -> Solid:
-    """The same from a sheet of a workbook."""
-    return _from_table(parse_table(open_source(path, COLUMNS, sheet), COLUMNS))
+    """The same from a sheet of a workbook, or the CAD report that was pasted there."""
+    source = open_source(path, COLUMNS, sheet)
+    if is_report(text := "\n".join(source.lines)):
+        return parse_report(path, text)
+    return _from_table(parse_table(source, COLUMNS))
 
 
 def _from_table(table: Table) -> Solid:
@@ -92,7 +114,11 @@ def _check_for_row_numbers(table: Table) -> None:
     whole = np.delete(np.arange(len(table.lines)), list(table.faults))
     first, last = table.columns["x"][whole], table.columns["mass"][whole]
     steps = np.diff(first)
-    if len(first) < 3 or first[0] < 0 or (first % 1).any() or (steps <= 0).any():
+    if len(first) < 3 or first.min() < 0 or (first % 1).any():
+        return
+    # Sorting a table by another column shuffles its numbers.
+    shuffled = len(first) > 3 and first.min() <= 1 and (np.diff(np.sort(first)) == 1).all()
+    if (steps <= 0).any() and not shuffled:
         return
     if (steps == 1).all() or (last <= 0).any():
         raise table.source.error(table.lines[0], f"{_ROW_NUMBERS}; {_NAME_THEM}")

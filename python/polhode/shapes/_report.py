@@ -14,6 +14,7 @@ from ..base._errors import InputError, warn
 from ..base._inertia import point_tensor, warn_if_impossible
 from ..base._paths import line_error
 from ..base._text import DESCRIPTION_LIMIT, read_bytes
+from ..tables._files import is_workbook
 from ._report_text import Group, Report, Tensor, UnknownUnit, scan_report
 from ._solid import Solid
 
@@ -143,7 +144,7 @@ def _scan_in_any_code_page(path: Path, text: str) -> Report:
     try:
         return scan_report(path, text)
     except UnknownUnit as error:
-        if not text.isascii() and path.is_file():
+        if not text.isascii() and path.is_file() and not is_workbook(path):
             data = read_bytes(path, DESCRIPTION_LIMIT)
             for code_page in _CODE_PAGES:
                 with contextlib.suppress(UnicodeDecodeError, UnknownUnit):

@@ -54,7 +54,8 @@ def find_totals(table: Table) -> set[int]:
     unexplained = sorted(budget.hints.keys() - totals - table.faults.keys())
     typical = np.nanmedian(masses) if unexplained else 0.0
     for row in unexplained:
-        if budget.hints[row] is Hint.PLAIN:
+        # A broken part is why its total does not add up, and is the error to give.
+        if budget.hints[row] is Hint.PLAIN and table.faults.keys() <= totals:
             raise table.source.error(
                 table.lines[row],
                 f"this row seems to sum up the others, but no run of rows next to it has its mass "
@@ -231,21 +232,28 @@ class _Budget:
             return Verdict.POSSIBLE if whole_group else Verdict.PART
         rows = run.rows[max(start, len(run.rows) - _MOST_COMPARED) :]
         if any(miss > digit for miss, digit in zip(misses, digits[1:], strict=True)):
-            return self._judge_off_center(row, rows, digits[1:]) if whole_group else Verdict.PART
+            return self._judge_off_center(row, rows, digits) if whole_group else Verdict.PART
         return self._judge_at_center(row, rows, np.array(misses), np.array(digits), whole_group)
 
     def _judge_off_center(self, row: int, rows: Sequence[int], digits: list[float]) -> Verdict:
-        """A formula dragged along the row of a total adds or averages the coordinates too."""
+        """A row with the mass of a whole group, and another place than its centre.
+
+        A formula dragged along a total adds or averages the coordinates too, or leaves their
+        moments undivided; and a spreadsheet may show an empty place as zeros.
+        """
         if len(rows) < 2:
             return Verdict.PART
-        place, places = self._places[row], self._places[rows]
-        reach = np.minimum(digits, _PLACE_SLACK * np.ptp(places, axis=0).max())
+        place, places, masses = self._places[row], self._places[rows], self._masses[rows]
+        reach = np.minimum(digits[1:], _PLACE_SLACK * np.ptp(places, axis=0).max())
         marked = row in self.hints or self._lacks_label(row, rows)
-        if any((np.abs(place - p) <= reach).all() for p in (places.sum(0), places.mean(0))):
+        formulas = (places.sum(0), places.mean(0), masses @ places)
+        if any((np.abs(place - formula) <= reach).all() for formula in formulas):
             if marked:
                 return Verdict.TOTAL
             return Verdict.DOUBTFUL if len(rows) > 2 else Verdict.PART
-        return Verdict.DOUBTFUL if marked else Verdict.PART
+        exact = len(rows) > 2 and math.isclose(masses.sum(), self._masses[row])
+        telling = exact and (not place.any() or digits[0] <= _CHANCE * masses.mean())
+        return Verdict.DOUBTFUL if marked or telling else Verdict.PART
 
     def _judge_at_center(
         self, row: int, rows: Sequence[int], misses: Array, digits: Array, whole_group: bool

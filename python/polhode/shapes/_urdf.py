@@ -101,13 +101,15 @@ def _inertial(
     """The link's mass, centre and central tensor, with the link placed at `pose`."""
     _refuse_misspelt(link, "inertial")
     inertial = link.optional("inertial")
-    if inertial is None:
+    if inertial is None or not (inertial.children or inertial.attributes):
         return None
     _refuse_misspelt(inertial, "origin", "mass", "inertia")
     name = link.attribute("name")
     (mass,) = _numbers(inertial.child("mass"), "value", 1, numbers)
     if mass < 0:
         raise inertial.child("mass").error(f"link {name!r} has the negative mass {mass}")
+    if not mass and inertial.optional("inertia") is None:
+        return None
     inertia = inertial.child("inertia")
     tensor = np.array([[_numbers(inertia, key, 1, numbers)[0] for key in row] for row in _TENSOR])
     _inertia.warn_if_impossible(np.linalg.eigvalsh(tensor), f"{link.path}, link {name!r}")
@@ -143,7 +145,7 @@ def _numbers(element: Element, name: str, count: int, numbers: NumberReader) -> 
     text = element.attribute(name)
     if "${" in text or "$(" in text:
         raise element.error(_XACRO)
-    cells = text.split()
+    cells = [cell.removesuffix(",") for cell in text.split()]
     if len(cells) != count:
         raise element.error(f"{name} must be {counted(count, 'number')}, but is {show(text)}")
     return [numbers.read(cell, element.line, name) for cell in cells]

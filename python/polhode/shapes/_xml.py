@@ -12,12 +12,14 @@ from ..base._paths import line_error
 from ..base._text import DESCRIPTION_LIMIT, read_text
 
 # ROS takes much that XML forbids: anything in a comment, a declaration that is not first, a bare
-# ampersand. Each of the first three runs to the end if it is not closed, so the search is linear.
+# ampersand, an unknown entity, a control character, and loosely written attributes. Each of the
+# first three runs to the end if it is not closed, so the search is linear.
+_STRAY = r"&(?!(?:#\d+|#x[\da-fA-F]+|amp|lt|gt|quot|apos);)|[\x01-\x08\x0b\x0c\x0e-\x1f]"
 _LOOSE = re.compile(
-    r"<!--.*?(?:(-->)|\Z)|<\?.*?(?:(\?>)|\Z)|<!\[CDATA\[.*?(?:(\]\]>)|\Z)"
-    r"|&(?!#?\w+;)",
-    re.DOTALL,
+    r"<!--.*?(?:(-->)|\Z)|<\?.*?(?:(\?>)|\Z)|<!\[CDATA\[.*?(?:(\]\]>)|\Z)|" + _STRAY, re.DOTALL
 )
+_TAG = re.compile(r"""<[\w:.-]++(?:\s*+[\w:.-]++\s*+=\s*+(?:"[^"\n]*+"|'[^'\n]*+'))++""")
+_VALUE = re.compile(r"""'[^']*'|"[^"]*\"""")
 
 
 class Element(NamedTuple):
@@ -62,12 +64,19 @@ def _tightened(loose: re.Match[str]) -> str:
     """What a strict parser takes in its place, on as many lines. No text is needed."""
     if loose[0] == "&":
         return "&amp;"
+    if len(loose[0]) == 1:
+        return " "
     return "\n" * loose[0].count("\n") if loose.lastindex else loose[0]
+
+
+def _with_strict_attributes(tag: re.Match[str]) -> str:
+    return _VALUE.sub(lambda value: value[0].replace("<", "&lt;") + " ", tag[0])
 
 
 def read_xml(path: Path) -> Element:
     """The root element."""
     text = _LOOSE.sub(_tightened, read_text(path, DESCRIPTION_LIMIT))
+    text = _TAG.sub(_with_strict_attributes, text)
     parser, open_elements = expat.ParserCreate(), [Element("", {}, [], path, 0)]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
@@ -86,6 +95,9 @@ def read_xml(path: Path) -> Element:
     try:
         parser.Parse(text, True)
     except expat.ExpatError as error:
+        rest = text.encode()[parser.ErrorByteIndex :]
+        if len(open_elements) == 1 and open_elements[0].children and not re.search(rb"<\w", rest):
+            return open_elements[0].children[0]  # Words after the root element hold nothing.
         cause = f"this is not valid XML: {expat.ErrorString(error.code)}"
         raise line_error(path, error.lineno, cause) from None
     return open_elements[0].children[0]

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base._arrays import Array, BoolArray
+from ..base._arrays import Array, BoolArray, show
 from ..base._errors import InputError, warn
 from ._cells import SPACES, split
-from ._headings import Column
+from ._headings import Column, figure_and_unit, has_figure
 from ._layout import Layout, find_layout
 from ._numbers import NumberReader, is_number, not_a_number
 from ._rows import Kind, misfit_cause, read_line
@@ -37,6 +37,7 @@ class Table(NamedTuple):
     faults: dict[int, str]
     notes: list[int]  # lines without figures
     disabled: list[int]  # lines that are whole rows behind a comment mark
+    cell_units: dict[str, dict[int, str]]  # by column and row, where a cell has its own
 
     def require(self, holds: BoolArray, cause: str) -> None:
         """Raise for the first row where `holds` is false."""
@@ -51,7 +52,7 @@ class Table(NamedTuple):
         """The cells of a row, with its wanted numbers and its formulas blanked."""
         wanted = self.layout.positions.values()
         return [
-            "" if cell.startswith("=") or (i in wanted and is_number(cell)) else cell
+            "" if cell.startswith("=") or (i in wanted and has_figure(cell)) else cell
             for i, cell in enumerate(self.cells(row))
         ]
 
@@ -62,6 +63,13 @@ class Table(NamedTuple):
                 raise self.source.error(self.lines[row], cause)
         if len(without) == len(self.lines):
             raise InputError(f"{self.source} has no rows of numbers")
+        self._require_one_unit(without)
+        if guessed := self.layout.guessed:
+            headings = (show(self.layout.headings[self.layout.positions[n]]) for n in guessed)
+            warn(
+                f"{self.source}: {', '.join(headings)} read as {', '.join(guessed)}; if that is "
+                "right, name the columns so"
+            )
         for lines, why in (
             (self._bare_labels(), "for lack of numbers"),
             (self.disabled, "as commented out"),
@@ -71,6 +79,22 @@ class Table(NamedTuple):
         if not without:
             return self.columns
         return {name: np.delete(values, list(without)) for name, values in self.columns.items()}
+
+    def _require_one_unit(self, without: Collection[int]) -> None:
+        """Units in cells are not converted, so they must agree with each other and the header."""
+        found = dict(self.layout.units)
+        for name, units in self.cell_units.items():
+            if all(row in without for row in units):
+                continue
+            for row in (row for row in range(len(self.lines)) if row not in without):
+                unit = units.get(row, self.layout.units.get(name))
+                if unit is None and self.columns[name][row]:
+                    cause = f"{name} has a unit in other rows, but not here; put it in the header"
+                    raise self.source.error(self.lines[row], cause)
+                for peer in "xyz" if name in ("x", "y", "z") else [name]:
+                    if unit and found.setdefault(peer, unit) != unit:
+                        cause = f"{name} is in {unit} here, which differs from {found[peer]}"
+                        raise self.source.error(self.lines[row], f"{cause}; convert them to one")
 
     def _bare_labels(self) -> list[int]:
         """The notes that could be rows with a label and nothing else. Footnotes stand apart."""
@@ -87,7 +111,7 @@ def parse_table(source: Source, columns: Sequence[Column]) -> Table:
     layout = find_layout(source, columns)
     numbers = NumberReader(source, usual_mark="," if layout.delimiter == ";" else ".")
     values, row_lines = array("d"), array("q")
-    table = Table(source, layout, {}, row_lines, {}, [], [])
+    table = Table(source, layout, {}, row_lines, {}, [], [], {})
     additive = {column.name for column in columns if column.additive}
     for start in range(layout.start, len(source.lines), _LINES_AT_ONCE):
         block = source.lines[start : start + _LINES_AT_ONCE]
@@ -128,6 +152,9 @@ def _numbers_in(
                 )
             else:
                 cell = table.source.merged[line, i]
+        cell, unit = figure_and_unit(cell)
+        if unit:
+            table.cell_units.setdefault(name, {})[row] = unit
         if is_number(cell) and row not in table.faults:
             values.append(numbers.read(cell, line, name))
         elif is_number(cell):

@@ -9,7 +9,16 @@ from typing import NamedTuple
 from ..base._arrays import show
 from ..base._errors import InputError
 from ._cells import SPACES, comment_in, filled, is_blank, split
-from ._headings import Column, is_unit, names_in, numbers_rows, plain_unit, unit_of
+from ._headings import (
+    Column,
+    guesses_in,
+    has_figure,
+    is_unit,
+    names_in,
+    numbers_rows,
+    plain_unit,
+    unit_of,
+)
 from ._numbers import is_number
 from ._source import SHEET_DELIMITER, Source
 
@@ -28,6 +37,7 @@ class Layout(NamedTuple):
     headings: tuple[str, ...]  # none without a header
     units: dict[str, str]  # as `plain_unit` spells them, where the table states one
     named: bool  # whether a header or a comment says which column is which
+    guessed: tuple[str, ...] = ()  # the columns whose headings are not known ones
 
 
 class _Header(NamedTuple):
@@ -92,9 +102,10 @@ def _header_at(source: Source, index: int, columns: Sequence[Column]) -> _Header
     comment = comment_in(line) if source.sheet is None else None
     text = line if comment is None else comment
     required = {column.name for column in columns if column.required}
+    naming = guesses_in if comment is None else names_in
     for delimiter in _delimiters(source):
         cells = split(text[:10_000], delimiter)
-        if len(cells) >= len(required) and required <= set(names_in(cells, columns)):
+        if len(cells) >= len(required) and required <= set(naming(cells, columns)):
             return _Header(index, text, delimiter, comment is not None)
     return None
 
@@ -132,11 +143,15 @@ def _by_name(
         cells = wide if whole and len(wide) == len(filled(row, SPACES)) else cells
     if delimiter != SPACES and not header.commented:
         cells = _with_upper_tier(source, header, cells, columns)
+    if source.sheet is None and _has_row_names(samples, delimiter, cells, columns):
+        cells = ["", *cells]
 
-    names = names_in(cells, columns)
+    known, names = names_in(cells, columns), guesses_in(cells, columns)
     for column in columns:
-        if names.count(column.name) > 1:
-            raise source.error(header.at + 1, f"two columns give {column.name}; keep one")
+        rivals = [show(cell) for cell, n in zip(cells, names, strict=True) if n == column.name]
+        if len(rivals) > 1:
+            cause = f"two columns give {column.name}, {rivals[0]} and {rivals[1]}"
+            raise source.error(header.at + 1, f"{cause}; rename or remove one")
         if column.name not in names and column.required:
             raise source.error(header.at + 1, f"no column is named {column.name}")
         if column.name not in names:
@@ -144,7 +159,25 @@ def _by_name(
             _refuse_unknown_numbers(source, header, cells, names, rows, column.name)
     positions = {name: i for i, name in enumerate(names) if name}
     layout = Layout(header.at + 1, delimiter, len(cells), positions, tuple(cells), {}, True)
-    return _with_units(source, header, layout)
+    guessed = tuple(name for name in positions if name not in known)
+    return _with_units(source, header, layout._replace(guessed=guessed))
+
+
+def _has_row_names(
+    samples: list[str], delimiter: str, cells: list[str], columns: Sequence[Column]
+) -> bool:
+    """Whether each row begins with a name that has no heading, as R and pandas print them."""
+    rows, names = [filled(line, delimiter) for line in samples], names_in(cells, columns)
+    if len(rows) < 2 or not names[0] or any(len(row) != len(cells) + 1 for row in rows):
+        return False
+    if all(re.match(r'"[^",.]*"[,;\s]+[-\d]', line) for line in samples):
+        return True
+    firsts = [row[0] for row in rows]
+    counting = any(firsts == [str(i + start) for i in range(len(rows))] for start in (0, 1))
+    # Where a column is left out, the last number could be that one; and times count up too.
+    complete = names[0] == "x" and {column.name for column in columns} <= set(names)
+    numbered = counting and complete and len(rows) > 2 and delimiter == SPACES
+    return numbered or not any(re.search(r"^\W*\d|^$", first) for first in firsts)
 
 
 def _samples(source: Source, start: int) -> list[str]:
@@ -189,7 +222,7 @@ def _refuse_unknown_numbers(
         if name or (numbers_rows(cell) and (cell or not any(names[:i]))):
             continue
         values = [row[i] for row in rows if len(row) > i and row[i]]
-        if 2 * sum(is_number(value) or value[0] == "=" for value in values) > len(values):
+        if 2 * sum(has_figure(value) or value[0] == "=" for value in values) > len(values):
             raise source.error(
                 header.at + 1,
                 f"no column is named {missing}, and {show(cell)} is not known; rename it if it is "

@@ -23,6 +23,8 @@ def _plain_spelling(cell: str) -> str | None:
     if _PLAIN.fullmatch(cell):
         return cell
     cell = cell.translate(_SPELLINGS)
+    if cell.endswith("-") and cell[0].isdigit():  # as accounting programs write a minus
+        cell = f"-{cell[:-1]}"
     if _PLAIN.fullmatch(cell):
         return cell
     grouped = _GROUPED.fullmatch(cell)
@@ -36,7 +38,10 @@ def is_number(cell: str) -> bool:
 
 def not_a_number(name: str, cell: str) -> str:
     """The cause to give where `cell` should have been a number."""
-    return f"{name} must be a finite number, but is {show(cell) if cell else 'empty'}"
+    cause = f"{name} must be a finite number, but is {show(cell) if cell else 'empty'}"
+    if cell[:1] + cell[-1:] == "()" and is_number(cell[1:-1]):
+        return f"{cause}, which could be negative or only for reference; write it with its sign"
+    return cause
 
 
 class NumberReader:

@@ -7,6 +7,7 @@ import re
 from typing import NamedTuple
 
 from ._cells import SPACES, comment_in, is_blank, split
+from ._headings import has_figure
 from ._layout import Layout
 from ._numbers import is_number
 from ._source import Source
@@ -141,4 +142,4 @@ def _fits(cells: list[str], layout: Layout) -> bool:
 
 
 def _is_row(cells: list[str], layout: Layout) -> bool:
-    return _fits(cells, layout) and all(is_number(cells[i]) for i in layout.positions.values())
+    return _fits(cells, layout) and all(has_figure(cells[i]) for i in layout.positions.values())
