@@ -22,7 +22,8 @@ _LONGEST_REPORT, _LONGEST_LINE = 2**18, 500
 # A spreadsheet turns tabs into its own separator, and may put quotes round any cell.
 _GAP = r"[\s=:,;|\"]"
 _NUMBER = r"(?>[-+−–]?(?:\d+(?:[.,'’]\d+| \d{3}(?!\d))*\.?|\.\d+)(?:e[-+]?\d+)?)"
-_VALUE = rf"{_GAP}{{1,80}}({_NUMBER})(?![^\s,;|\"])"
+# A paste that loses its tabs runs one entry into the next.
+_VALUE = rf"{_GAP}{{1,80}}({_NUMBER})(?:(?![^\s,;|\"])|(?=[li][xyz]{{2}} ?=))"
 _WORD = r"[^\W\d]+"
 _ENTRY = re.compile(rf"(?<![a-z])([li])([xyz]{{2}}){_VALUE}", re.IGNORECASE)
 _COORDINATE = re.compile(
@@ -211,6 +212,9 @@ class _Scanner:
                     centers.append(("Fusion", group, point[1].strip(" \t#%/*-")))
             else:
                 for axis, cell, unit in _COORDINATE.findall(text):
+                    # A lone one came from a name, such as "arm x=5".
+                    if axis == "x" and len(coordinates) == 1:
+                        coordinates.clear()
                     if axis in coordinates:
                         raise self._second(line, "centre of mass", coordinates[axis][0].line)
                     coordinates[axis] = self._figure(cell, line, axis.upper()), unit
