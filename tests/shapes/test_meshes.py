@@ -1,7 +1,5 @@
 """Meshes, against the formulas of boxes and tetrahedra."""
 
-import itertools
-import struct
 import sys
 
 import numpy as np
@@ -10,60 +8,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import polhode as ph
-from support import assert_close, rotations, turned, vectors
-
-CORNERS = np.array(list(itertools.product([-0.5, 0.5], repeat=3)))
-QUADS = np.array(
-    [[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]]
+from shapes.mesh_support import (
+    CORNERS,
+    FACES,
+    ascii_stl,
+    assert_solid,
+    binary_stl,
+    box,
+    inside_out,
+    obj,
 )
-FACES = QUADS[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)
-
-
-def box(size=1.0, center=0.0):
-    """Its triangles, facing outwards."""
-    return (CORNERS * size + center)[FACES]
-
-
-def inside_out(triangles):
-    return triangles[:, ::-1]
-
-
-def ascii_stl(*parts):
-    text = ""
-    for triangles in parts:
-        text += "solid part\n"
-        for triangle in triangles.tolist():
-            corners = "".join("  vertex {!r} {!r} {!r}\n".format(*corner) for corner in triangle)
-            text += f"facet normal 0 0 0\n outer loop\n{corners} endloop\nendfacet\n"
-        text += "endsolid part\n"
-    return text
-
-
-def binary_stl(triangles):
-    records = (struct.pack("<12fH", 0, 0, 0, *triangle.flat, 0) for triangle in triangles)
-    return b"solid, yet binary".ljust(80) + struct.pack("<I", len(triangles)) + b"".join(records)
-
-
-def obj(corners, first=1):
-    vertices = "".join("v {} {} {}\n".format(*corner) for corner in corners)
-    return vertices + "".join("f {} {} {} {}\n".format(*quad) for quad in QUADS + first)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="part.stl", **options):
-        content = ascii_stl(*content) if isinstance(content, list) else content
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return ph.mass_properties(tmp_path / name, **options)
-
-    return read
-
-
-def assert_solid(properties, mass, moments, center=0.0):
-    assert properties.mass == pytest.approx(mass, rel=1e-14, abs=0)
-    assert_close(properties.inertia, np.eye(3) * moments, 1e-14 * np.max(moments))
-    assert_close(properties.center_of_mass, center, 1e-14)
-
+from support import assert_close, rotations, turned, vectors
 
 BRICK = box([1, 2, 3])
 PLY = (

@@ -41,8 +41,7 @@ class Sides(NamedTuple):
         net = np.bincount(self.edge, self.direction).astype(np.intp)[self.edge]
         sides = np.flatnonzero(net * self.direction > 0)
         sides = sides[np.argsort(self.edge[sides], kind="stable")]
-        rank = np.arange(sides.size) - np.searchsorted(self.edge[sides], self.edge[sides])
-        return sides[rank < np.abs(net[sides])]
+        return sides[ranks(self.edge[sides]) < np.abs(net[sides])]
 
 
 def number_rows(*columns: NDArray[Any]) -> IndexArray:
@@ -59,6 +58,14 @@ def representatives(labels: IndexArray) -> IndexArray:
     chosen = np.empty(labels.max(initial=0) + 1, np.intp)
     chosen[labels] = np.arange(labels.size)
     return chosen[labels]
+
+
+def ranks(labels: IndexArray) -> IndexArray:
+    """For each item, how many earlier ones have its label."""
+    order, sizes = np.argsort(labels, kind="stable"), np.bincount(labels)
+    before = np.empty_like(order)
+    before[order] = np.arange(order.size) - (np.cumsum(sizes) - sizes)[labels[order]]
+    return before
 
 
 def connected(size: int, first: IndexArray, second: IndexArray) -> IndexArray:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base._arrays import ROUNDING, Array, IndexArray, counted, dot, norm
 from ._graph import SEAM, normals_of, number_rows
-from ._overlaps import inside_and_crossing
+from ._overlaps import inside_and_crossing, overlap_at_edges
 from ._surface import Surface
 
 
@@ -31,6 +31,10 @@ def face_outwards(surface: Surface) -> tuple[Surface, bool, list[str]]:
         inside, crossers = inside_and_crossing(
             triangles[faces], number_rows(shells[faces]), volumes[~flat], faces < surface.own
         )
+        # A cavity that reached the surface would be wound against it there.
+        inner, outer = np.flatnonzero(~flat)[inside]
+        flush = np.r_[surface.flush.T @ [count, 1], surface.flush.T @ [1, count]]
+        inside = inside[:, ~np.isin(inner * count + outer, flush)]
         cavity[~flat], crossing = _cavities(inside, np.abs(volumes[~flat])), crossers.size
     wrong = ((volumes < 0) != cavity) & ~flat
     notes = []
@@ -41,12 +45,13 @@ def face_outwards(surface: Surface) -> tuple[Surface, bool, list[str]]:
             f"{counted(int(wrong.sum()), 'shell')} of {count} faced the wrong way and turned "
             "round: a shell wholly inside a solid is taken as a cavity, and any other as a solid"
         )
-    if crossing:
-        notes.append(
-            f"{crossing} shells overlap, each partly inside another, so the volume that they "
-            "share counts twice; unite them in a mesh editor"
-        )
     faces = np.where(wrong[shells, None], surface.faces[:, ::-1], surface.faces)
+    branching = faces[surface.branching[~flat[shells[surface.branching]]]]
+    if crossing or (branching.size and overlap_at_edges(surface.points, branching)):
+        notes.append(
+            f"{crossing or 'some'} shells overlap, each partly inside another, so the volume that "
+            "they share counts twice; unite them in a mesh editor"
+        )
     return surface._replace(faces=faces), True, notes
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...base._arrays import Array, IndexArray, dot, norm
 from ._boxes import BoxTrees, Mask
-from ._graph import normals_of
+from ._graph import Sides, normals_of, representatives
 
 # Shells that enter each other by less than this only touch. In half-widths of the mesh, it covers
 # coordinates of six digits.
@@ -26,18 +26,21 @@ def inside_and_crossing(
     """Pairs `(2, N)` of a shell and one that it lies wholly inside; the shells that cross another.
 
     The shells are closed, and have these signed volumes. Faces that are not the file's `own` are
-    lids, whose place is a guess, so they cross nothing.
+    lids. They come last, and their place is a guess, so they cross nothing.
     """
     count, triangles = volumes.size, triangles @ _ASKEW
     normals = normals_of(triangles)
     areas = norm(normals) / 2
     normals /= np.where(areas > 0, 2 * areas, 1)[:, None]
-    trees = BoxTrees(triangles, shells, _frames(triangles, normals))
+    frames = _frames(triangles, normals)
+    trees = BoxTrees(triangles, shells, frames)
     first, second = _near_shells(trees, count)
+    # The lid of a crack that goes all round is a sheaf of long spokes, each near many others.
+    skins = trees if own.all() else BoxTrees(triangles[own], shells[own], frames[own])
 
     crossing, touching = [np.empty(0, np.intp)], [np.empty(0, np.intp)]
-    solid = own & (areas > 0)
-    for a, b in trees.pairs(first, second, _TOUCH):
+    solid = areas > 0
+    for a, b in skins.pairs(first, second, _TOUCH):
         a, b = a[solid[a] & solid[b]], b[solid[a] & solid[b]]
         cross = _cross(triangles[a], normals[a], triangles[b], normals[b])
         crossing.append(np.unique(_pair(shells[a[cross]], shells[b[cross]], count)))
@@ -66,6 +69,38 @@ def inside_and_crossing(
     return np.array([inner[whole], outer[whole]]), np.unique(
         np.divmod(np.r_[crossed, partly], count)
     )
+
+
+def overlap_at_edges(points: Array, faces: IndexArray) -> bool:
+    """Whether, round some edge that several parts share, a wedge lies in two of them.
+
+    Parts drawn on one grid cross along such edges, and are joined there into one shell.
+    """
+    sides = Sides.of(faces)
+    balanced = np.bincount(sides.edge, sides.direction)[sides.edge] == 0
+    which = np.flatnonzero(balanced & (sides.sharing >= 4))
+    edge, direction = sides.edge[which], sides.direction[which]
+    start = points[sides.start[which]]
+    axis = (points[sides.end[which]] - start) * direction[:, None]
+    axis /= norm(axis)[:, None]
+    wing = np.cross(axis, points[np.roll(faces, 1, axis=1).ravel()[which]] - start)
+    zero = np.cross(axis, _ASKEW[:, 2])[representatives(edge)]
+    angle = np.arctan2(dot(np.cross(zero, wing), axis), dot(zero, wing))
+    order = np.lexsort((angle, edge))
+    edge, angle, height = edge[order], angle[order], norm(wing)[order]
+    # Going round an edge, each face leads into a part or out of one.
+    depth, own = np.cumsum(direction[order]), np.arange(edge.size)
+    after = np.where(
+        own + 1 < np.searchsorted(edge, edge, "right"), own + 1, edge.searchsorted(edge)
+    )
+    opening = angle[after] - angle + 2 * np.pi * (after <= own)
+    # A face without height could point anywhere.
+    wide = (opening * np.minimum(height, height[after]) > _TOUCH) & ~np.isin(
+        edge, edge[height < _TOUCH]
+    )
+    least = np.full(sides.edge.size, edge.size)
+    np.minimum.at(least, edge[wide], depth[wide])
+    return bool(np.any(depth[wide] - least[edge[wide]] > 1))
 
 
 def _pair(one: IndexArray, other: IndexArray, count: int) -> IndexArray:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...base._arrays import Array, IndexArray, norm
@@ -13,40 +15,52 @@ from ._graph import (
     connected,
     normals_of,
     number_rows,
+    ranks,
     representatives,
     sum_by,
 )
 
 
-def without_repeats(
-    points: Array, faces: IndexArray, *, sheet: bool = False
-) -> tuple[IndexArray, Sides, int]:
-    """The faces once each, their sides, and how many repeats were left out.
+class Unique(NamedTuple):
+    """A file's faces in its own order, without those that merely repeat another."""
 
-    A wall that two parts both list, with one winding, is inside the solid and goes altogether.
-    In a `sheet` it stays, and the back of a face repeats its front.
+    faces: IndexArray
+    sides: Sides
+    doubled: Mask  # the faces that two closed parts have in common, kept once for each
+    repeats: int  # how many were left out
+
+
+def without_repeats(points: Array, faces: IndexArray, *, sheet: bool = False) -> Unique:
+    """Each face once, unless it belongs to two parts.
+
+    A wall that two parts list with one winding, and so against one of them, is inside the solid
+    and goes altogether. In a `sheet` it stays, and the back of a face repeats its front.
     """
-    faces = faces[np.all(faces != np.roll(faces, 1, axis=1), axis=1)]
-    if not faces.size:
+    listed = faces[np.all(faces != np.roll(faces, 1, axis=1), axis=1)]
+    if not listed.size:
         raise InputError("the mesh encloses no volume, and has no area")
-    rows = np.take_along_axis(faces, (faces.argmin(axis=1)[:, None] + range(3)) % 3, 1)
+    rows = np.take_along_axis(listed, (listed.argmin(axis=1)[:, None] + range(3)) % 3, 1)
     labels = number_rows(*(np.sort(rows) if sheet else rows).T)
-    copies = np.bincount(representatives(labels), minlength=len(faces))
-    listed, faces, copies = len(faces), faces[copies > 0], copies[copies > 0]
+    later = ranks(labels[::-1])[::-1]  # how many more times each face is listed
+    faces = listed[later == 0]
     sides = Sides.of(faces)
     if sides.sharing.max() <= 2:
-        return faces, sides, listed - len(faces)
+        return Unique(faces, sides, np.zeros(len(faces), bool), len(listed) - len(faces))
 
     patches = _patches(sides)
     twins = _twins(points, faces, patches, sheet)
-    copies = copies * np.bincount(twins, minlength=twins.size)[patches]
-    if not copies.all():
-        faces, copies = faces[copies > 0], copies[copies > 0]
-        sides = Sides.of(faces)
-    if not sheet and copies.max() > 1 and (walls := _walls(sides, copies)).any():
-        listed, faces = listed - 2 * int(walls.sum()), faces[~walls]
-        sides = Sides.of(faces)
-    return faces, sides, listed - len(faces)
+    stands, equal = twins[patches] == patches, np.bincount(labels)[labels[later == 0]]
+    walls, doubled, keep = np.zeros_like(stands), np.zeros_like(stands), stands.astype(np.intp)
+    copies = equal * np.bincount(twins, minlength=twins.size)[patches]
+    if not sheet and copies.max() > 1:
+        walls[stands], doubled[stands] = _in_two_parts(Sides.of(faces[stands]), copies[stands])
+        doubled = (np.bincount(patches, doubled) > 0)[twins[patches]]
+        keep = np.where(doubled, np.where(np.bincount(twins)[twins[patches]] > 1, 1, 2), keep)
+        keep[walls] = 0
+    unique = np.argsort(labels[later == 0])[labels]  # of each listed face
+    kept = later < keep[unique]
+    repeats = len(listed) - int(kept.sum()) - 2 * int(walls.sum())
+    return Unique(listed[kept], Sides.of(listed[kept]), doubled[unique[kept]], max(repeats, 0))
 
 
 def _patches(sides: Sides) -> IndexArray:
@@ -70,8 +84,11 @@ def _twins(points: Array, faces: IndexArray, patches: IndexArray, sheet: bool) -
     return np.where(difference <= SEAM * area, twins, own)
 
 
-def _walls(sides: Sides, copies: IndexArray) -> Mask:
-    """The doubled faces without which the mesh has fewer edges with an odd number of faces."""
+def _in_two_parts(sides: Sides, copies: IndexArray) -> tuple[Mask, Mask]:
+    """The doubled faces that would open the mesh if they counted once.
+
+    First those whose neighbours are wound to close without them, then those that need both.
+    """
     count, face = copies.size, np.arange(sides.edge.size) // 3
     # Whole parts may be listed twice as well.
     parts = connected(count, face, representatives(sides.edge) // 3)
@@ -85,4 +102,10 @@ def _walls(sides: Sides, copies: IndexArray) -> Mask:
     groups = connected(count, face[own], face[own][representatives(edge)])
     removed = np.bincount(edge, minlength=1)[edge]
     gain = np.where(sharing == 1, -np.inf, (sharing % 2 - (sharing - removed) % 2) / removed)
-    return doubled & (np.bincount(groups[face[own]], gain, count) > 0)[groups]
+    shared = doubled & (np.bincount(groups[face[own]], gain, count) > 0)[groups]
+    without, twice = (
+        np.bincount(sides.edge, sides.direction * np.where(shared[face], times, 1))[edge]
+        for times in (0, 2)
+    )
+    needed = np.bincount(groups[face[own]], np.abs(without) - np.abs(twice), count)[groups] > 0
+    return shared & ~needed, shared & needed

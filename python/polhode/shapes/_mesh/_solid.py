@@ -66,7 +66,7 @@ def _in_unit_box(vertices: Array) -> tuple[Array, Array, np.float64]:
 
 
 def _sheet(points: Array, faces: IndexArray) -> tuple[IndexArray, Moments, list[str]]:
-    faces, _, notes = welded(points, faces, sheet=True)
+    (faces, *_), notes = welded(points, faces, sheet=True)
     moments = sheet_moments(points[faces])
     if not moments[0] > ROUNDING:
         raise InputError("the mesh has no area")

@@ -18,10 +18,11 @@ from ._graph import (
     connected,
     normals_of,
     number_rows,
+    ranks,
     representatives,
     sum_by,
 )
-from ._repeats import without_repeats
+from ._repeats import Unique, without_repeats
 
 # The winding is carried across a crack that is narrower than this part of its edges.
 _NARROW = 0.05
@@ -35,6 +36,8 @@ class Surface(NamedTuple):
     shells: IndexArray  # of each face
     gaps: Array  # the width of the opening beside each loose edge
     open_edges: int  # how many have an odd number of faces
+    branching: IndexArray  # the faces at edges that have four or more
+    flush: IndexArray  # two rows: the pairs of shells that list the same face, with one winding
 
     @property
     def own(self) -> int:
@@ -42,23 +45,21 @@ class Surface(NamedTuple):
         return len(self.faces) - len(self.gaps)
 
 
-def welded(
-    points: Array, faces: IndexArray, *, sheet: bool = False
-) -> tuple[IndexArray, Sides, list[str]]:
-    """The faces without seams or repeats, their sides, and any warning."""
-    faces = representatives(number_rows(*points.T))[faces]
-    faces, sides, repeated = without_repeats(points, faces, sheet=sheet)
-    if np.any(odd := sides.sharing % 2 == 1):
-        joined = _close_seams(points, sides.start[odd])[faces]
-        if not np.array_equal(joined, faces):
-            faces, sides, more = without_repeats(points, joined, sheet=sheet)
-            repeated += more
-    return faces, sides, [f"{counted(repeated, 'repeated triangle')} left out"] if repeated else []
+def welded(points: Array, faces: IndexArray, *, sheet: bool = False) -> tuple[Unique, list[str]]:
+    """The faces without seams or repeats, and any warning."""
+    unique = without_repeats(points, representatives(number_rows(*points.T))[faces], sheet=sheet)
+    repeats = unique.repeats
+    if np.any(odd := unique.sides.sharing % 2 == 1):
+        joined = _close_seams(points, unique.sides.start[odd])[unique.faces]
+        if not np.array_equal(joined, unique.faces):
+            unique = without_repeats(points, joined, sheet=sheet)
+            repeats += unique.repeats
+    return unique, [f"{counted(repeats, 'repeated triangle')} left out"] if repeats else []
 
 
 def closed_surface(points: Array, faces: IndexArray) -> tuple[Surface, list[str]]:
     """The shells of a mesh that fits a box of half-width 1, and the repairs that it needed."""
-    faces, sides, repairs = welded(points, faces)
+    (faces, sides, doubled, _), repairs = welded(points, faces)
     patches, turned = _wind_patches(points, faces, sides)
     if turned.any():
         repairs.append(
@@ -66,7 +67,7 @@ def closed_surface(points: Array, faces: IndexArray) -> tuple[Surface, list[str]
         )
         faces = np.where(turned[:, None], faces[:, ::-1], faces)
         sides = Sides.of(faces)
-    links = _meeting_patches(np.repeat(patches, 3), sides)
+    links, flush = _meeting_patches(np.repeat(patches, 3), sides, doubled)
     loose, gaps = sides.loose(), np.empty(0)
     if loose.size:
         start, end = sides.start[loose], sides.end[loose]
@@ -78,9 +79,12 @@ def closed_surface(points: Array, faces: IndexArray) -> tuple[Surface, list[str]
         points = np.r_[points, middles / np.bincount(holes, lengths)[:, None]]
         rim = patches[loose // 3]
         links, patches = np.c_[links, [rim, rim[representatives(holes)]]], np.r_[patches, rim]
-    shells = connected(patches.max() + 1, *links)[patches]
+    shells = connected(patches.max() + 1, *links)
     open_edges = np.unique(sides.edge[sides.sharing % 2 == 1]).size
-    return Surface(points, faces, shells, gaps, open_edges), repairs
+    branching = np.unique(np.flatnonzero(sides.sharing >= 4) // 3)
+    return Surface(
+        points, faces, shells[patches], gaps, open_edges, branching, shells[flush]
+    ), repairs
 
 
 def _close_seams(points: Array, loose: IndexArray) -> IndexArray:
@@ -131,10 +135,20 @@ def _across_cracks(
     return one, other, np.ravel(agreement[one, other]) < 0 if one.size else one < 0
 
 
-def _meeting_patches(patch: IndexArray, sides: Sides) -> IndexArray:
-    """Two rows: pairs of patches that are not closed by themselves, and share an edge."""
+def _meeting_patches(
+    patch: IndexArray, sides: Sides, doubled: Mask
+) -> tuple[IndexArray, IndexArray]:
+    """Pairs `(2, N)` of patches that share an edge, and are not closed by themselves.
+
+    First those of one shell, then those of two shells that have a doubled face in common.
+    """
     shared = np.flatnonzero(sides.sharing > 2)
-    patch, edge = patch[shared], sides.edge[shared]
-    pair = number_rows(edge, patch)
-    rim = np.bincount(pair, sides.direction[shared])[pair] != 0
-    return np.array([patch[rim], patch[rim][representatives(edge[rim])]])
+    pair = number_rows(sides.edge[shared], patch[shared])
+    shared = shared[np.bincount(pair, sides.direction[shared])[pair] != 0]
+    shared = shared[np.argsort(patch[shared], kind="stable")]
+    patch, edge, direction = patch[shared], sides.edge[shared], sides.direction[shared]
+    # Each copy of a doubled face goes to a part of its own, in the order of the file.
+    parted = (np.bincount(edge, doubled[shared // 3]) > 0) & (np.bincount(edge, direction) == 0)
+    part = np.where(parted[edge], ranks(2 * edge + (direction > 0)), 0)
+    links = np.array([patch, patch[representatives(number_rows(edge, part))]])
+    return links, np.array([patch, patch[representatives(edge)]])[:, parted[edge]]

@@ -45,11 +45,12 @@ def shape_model(path: Path, text: str) -> Mesh | None:
         return None
     if counted and (mesh := _counted(rows, counts)):
         return mesh
-    if np.any(rows.widths[counted:] != rows.widths[-1]) or rows.widths[-1] not in (3, 4):
+    if np.any(rows.widths[counted:] != rows.widths[-1]) or rows.widths[-1] < 3:
         return None
     table = rows.block(slice(counted, None), rows.widths[-1], "a row")
     titles = text.split("\n", head[0][0] - 1)[:-1]
-    return _uncounted(path, table) or radius_grid(path, titles, table)
+    plates = _uncounted(path, table) if table.shape[1] <= 4 else None
+    return plates or radius_grid(path, titles, table)
 
 
 def _is_tagged(line: Line, tag: str) -> bool:
@@ -101,17 +102,18 @@ def _counted(rows: Rows, counts: list[int]) -> Mesh | None:
 
 def _uncounted(path: Path, table: Array) -> Mesh | None:
     """Vertices, then the faces of a closed surface without handles: twice as many, less four."""
-    points = (len(table) + 4) // 3
+    points, least_paired = (len(table) + 4) // 3, 0.9
     if table.shape[1] == 4 and _is_numbering(table[:_FEWEST, 0]):
         restarts = np.flatnonzero(np.diff(table[:, 0]) != 1) + 1
-        points = int(restarts[0]) if restarts.size == 1 else points
+        if restarts.size == 1:  # numbers that start again are a sign in themselves
+            points, least_paired = int(restarts[0]), 0.5
     corners = np.sort(table[points:, -3:])
     if points < _FEWEST or len(corners) < points or np.any(corners % 1):
         return None
     # Whole coordinates might pass for faces, but would not join up edge to edge.
     edges = corners[:, [[0, 1], [1, 2], [0, 2]]].reshape(-1, 2) @ np.array([points + 1, 1])
     paired = np.unique(edges, return_counts=True)[1] == 2
-    if corners.min() < 0 or corners.max() > points or paired.mean() < 0.9:
+    if corners.min() < 0 or corners.max() > points or paired.mean() < least_paired:
         return None
     return _joined(path, table[:points], table[points:])
 

@@ -21,12 +21,17 @@ _IF_POINTS = "if the rows are points, put the header x y z above them"
 
 def radius_grid(path: Path, titles: list[str], table: Array) -> Mesh | None:
     """The surface over a grid, or None if the table is not one. `titles` are the lines above it."""
-    if table.shape[1] == 4:
-        if np.any(np.diff(table[:, 0]) != 1):
-            return None
+    if table.shape[1] > 3 and np.all(np.diff(table[:, 0]) == 1):
         table = table[:, 1:]
     words = [re.findall(r"[a-z]+", title.lower()) for title in titles]
     if any({"x", "y", "z"} <= set(line) for line in words):
+        return None
+    if table.shape[1] > 3:
+        if any(_is_grid(*pair) and _covers(*pair) for pair in (table.T[:2], table.T[1::-1])):
+            raise InputError(
+                f"{path} looks like a grid of latitude and longitude, but any of its other columns "
+                f"could be the radius, so keep only that one; {_IF_POINTS}"
+            )
         return None
     named = next(filter(None, map(_named_columns, reversed(words))), None)
     for order in [named] if named else _ORDERS:
@@ -37,7 +42,7 @@ def radius_grid(path: Path, titles: list[str], table: Array) -> Mesh | None:
             latitude, longitude = _in_degrees(latitude), _in_degrees(longitude)
         if latitude.min() >= 0 and latitude.max() > 135:  # counted from the north pole
             latitude = 90 - latitude
-        if named or (radius.min() > 0 and _is_grid(latitude, longitude)):
+        if named or (np.mean(radius > 0) > 0.9 and _is_grid(latitude, longitude)):
             side = "west" if _counts_west(path, words) else "east"
             mesh = _surface(path, latitude, -longitude if side == "west" else longitude, radius)
             return mesh._replace(remark=f"from radii, with longitude to the {side}")
@@ -103,7 +108,9 @@ def _is_grid(latitude: Array, longitude: Array) -> bool:
 
 def _surface(path: Path, latitude: Array, longitude: Array, radius: Array) -> Mesh:
     if radius.min() <= 0 or np.abs(latitude).max() > 90:
-        raise InputError(f"{path}: every radius must be positive, and every latitude within ±90°")
+        raise InputError(
+            f"{path}: every radius must be positive, and every latitude within ±90°; {_IF_POINTS}"
+        )
     if not _covers(latitude, longitude):
         raise InputError(
             f"{path} looks like a grid of latitude, longitude and radius, but does not cover the "

@@ -18,7 +18,8 @@ from ._rows import vertex_in
 
 _HEADER = 84
 _RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("colour", "<u2")])
-_FILLING = b"\0\t\n\r\x1a" + bytes(range(32, 127))
+_PADDING = b"\0\t\n\r\x1a "
+_TEXT = b"\t\n\r" + bytes(range(32, 127))
 _WORDS = ("solid", "facet", "outer", "endfacet", "color")
 
 
@@ -37,7 +38,8 @@ def read_stl(path: Path, data: bytes) -> Mesh:
 def _binary_corners(path: Path, data: bytes, count: int) -> Array:
     rest = data[_HEADER + _RECORD.itemsize * count :]
     # What follows the triangles is padding or a note, unless it could be more of them.
-    more = len(rest) >= _RECORD.itemsize and bool(rest.translate(None, _FILLING))
+    # Round coordinates are printable too, but have zero bytes between them.
+    more = len(rest) >= _RECORD.itemsize and bool(rest.strip(_PADDING).translate(None, _TEXT))
     whole = len(rest) % _RECORD.itemsize == 0
     if len(data) < _HEADER + _RECORD.itemsize * count or (more and whole and count):
         raise InputError(
