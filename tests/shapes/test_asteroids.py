@@ -36,6 +36,7 @@ SAVED = {
     "commas": lambda text: text.replace("  ", " ").replace(" ", ","),
     "european": lambda text: text.replace("  ", " ").replace(" ", ";").replace(".", ","),
     "windows": lambda text: text.replace(" ", "\t").replace("\n", "\r\n\r\n").encode("utf-16"),
+    "fenced": lambda text: f"```\n{text}```\nEND",
     "titled": lambda text: "Model of 433 Eros\n# in km\n\n" + text,
 }
 
@@ -136,6 +137,13 @@ def test_a_damaged_grid_is_not_taken_for_points(read, table, message):
         read(rows(table), "ball.tab")
 
 
+@pytest.mark.parametrize("line", ["northern half", "made on 3 May", "5 10"])
+@pytest.mark.parametrize("table", [BALL, np.r_[POINTS, PLATES]], ids=["grid", "plates"])
+def test_an_odd_line_does_not_turn_a_model_into_points(read, table, line):
+    with pytest.raises(ph.InputError, match="line 11: "):
+        read(f"{rows(table[:10])}{line}\n{rows(table[10:])}", "model.tab")
+
+
 @pytest.mark.parametrize(
     ("title", "points"),
     [
@@ -144,8 +152,10 @@ def test_a_damaged_grid_is_not_taken_for_points(read, table, message):
         ("", list(itertools.product(range(-90, 91, 30), range(0, 361, 60), [1, 2]))),
         ("", list(itertools.product(range(10), range(10), [1]))),
         ("", np.random.default_rng(0).integers(1, 9, (20, 3))),
+        ("", list(itertools.product(range(-90, 91, 30), range(-180, 181, 60), [0], [1]))),
+        ("part x y z\n", [[name, i, i * i, 1] for i, name in enumerate("vwabcde")]),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_tables_of_points_stay_points(read, title, points):
     properties = read(title + rows(points), "points.tab")

@@ -142,6 +142,7 @@ CUBES = {
         arrays=[CORNERS.astype("<f4")],
         primitive={"targets": [{"POSITION": 2}]},
     ),
+    "points in indices.gltf": json.dumps(json.loads(gltf(), parse_int=float)),
     "strip.gltf": gltf(indices=STRIP, mode=5),
     "camera.gltf": gltf([{"mesh": 0, "camera": 0}], extensionsRequired=["KHR_materials_unlit"]),
     "polylist.dae": collada(
@@ -174,7 +175,8 @@ PAIRS = {
     "library.dae": collada(
         '<node><rotate>0 0 1 90</rotate><instance_node url="#arm"/></node>'
         '<node><matrix>0 1 0 0 1 0 0 0 0 0 1 0 0 0 0 1</matrix><instance_node url="#arm"/></node>',
-        library=f'<library_nodes><node id="arm"><translate>0 2 0</translate>{USE}</node></library_nodes>',
+        library='<library_nodes><node id="arm">'
+        f"<translate>0 2 0</translate>{USE}</node></library_nodes>",
     ),
     "mirrored.gltf": gltf(
         [

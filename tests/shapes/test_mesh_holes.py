@@ -280,3 +280,10 @@ def test_the_triangles_of_an_open_mesh_come_scaled_and_facing_outwards(tmp_path)
         assert_close(outward_triangles(file, 3), 3 * box()[:10], 0)
     file.write_text(ascii_stl(TOP))
     assert_close(outward_triangles(file), TOP, 0)
+
+
+def test_the_triangles_of_a_spacecraft_keep_both_sides_of_its_panel(tmp_path):
+    panel = TOP + np.array([1, 0, 0])
+    craft = np.concatenate([box(), panel, inside_out(panel)])
+    (file := tmp_path / "craft.stl").write_text(ascii_stl(craft))
+    assert_close(outward_triangles(file, 2), 2 * craft, 0)

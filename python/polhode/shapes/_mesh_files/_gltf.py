@@ -51,7 +51,8 @@ def read_gltf(path: Path, data: bytes) -> Mesh:
 class _Asset:
     def __init__(self, path: Path, data: bytes) -> None:
         chunks = _chunks(data) if data.startswith(b"glTF") else [data]
-        self.json: Json = json.loads(decode(Path(path.name), chunks[0].rstrip(b"\0")))
+        text = decode(Path(path.name), chunks[0].rstrip(b"\0"))
+        self.json: Json = json.loads(text, parse_float=_number)
         self.placed: set[int] = set()
         self._folder, self._binary = path.parent, chunks[1:]
         self._buffer, self._array = functools.cache(self._load), functools.cache(self._decode)
@@ -168,6 +169,12 @@ class _Asset:
         if ":" in name or Path(name).anchor or ".." in Path(name).parts:
             raise InputError(f"the buffer {show(uri)} must be a file in the mesh's own folder")
         return read_bytes(self._folder / name, DATA_LIMIT)
+
+
+def _number(text: str) -> float:
+    """An index or a count may be written as 12.0."""
+    value = float(text)
+    return int(value) if value.is_integer() and abs(value) < 2**31 else value
 
 
 def _chunks(data: bytes) -> list[bytes]:

@@ -23,6 +23,7 @@ _FEWEST = 4  # vertices or faces of a solid
 
 def shape_model(path: Path, text: str) -> Mesh | None:
     """The mesh in a text, or None if it is not laid out like one."""
+    text = _without_footer(text)
     lines = filled_lines(text)
     for line in itertools.islice(lines, _MOST_TITLE_LINES):
         if _is_tagged(line, "v") or all(map(is_number, line[1])):
@@ -37,20 +38,45 @@ def shape_model(path: Path, text: str) -> Mesh | None:
         return None
     counts = [int(cell) for cell in head[0][1] if re.fullmatch(r"[0-9]{1,12}", cell)]
     counted = len(counts) == len(head[0][1]) <= 2 and len(head[1][1]) >= 3
+    titles = text.split("\n", head[0][0] - 1)[:-1]
     try:
         rows = Rows.of(path, lines)
     except InputError:
-        if counted and len(counts) == 2:
+        # The reader of points would pass over the odd line, and take the rest for masses.
+        sound = (line for line in filled_lines(text) if all(map(is_number, line[1])))
+        if (counted and len(counts) == 2) or _holds_model(path, sound, titles):
             raise
         return None
     if counted and (mesh := _counted(rows, counts)):
         return mesh
-    if np.any(rows.widths[counted:] != rows.widths[-1]) or rows.widths[-1] < 3:
+    mesh = _in_table(rows, titles)
+    if mesh:
+        rows.block(slice(counted, None), rows.usual_width(), "a row")
+    return mesh
+
+
+def _without_footer(text: str) -> str:
+    """The text up to its last line with a digit. What follows, such as `END`, is a note."""
+    last = max(text.rfind(digit) for digit in "0123456789")
+    return text[: text.find("\n", last) + 1 or None]
+
+
+def _holds_model(path: Path, lines: Iterator[Line], titles: list[str]) -> bool:
+    try:
+        rows = Rows.of(path, lines)
+    except InputError:
+        return False
+    return _in_table(rows, titles) is not None
+
+
+def _in_table(rows: Rows, titles: list[str]) -> Mesh | None:
+    """The mesh in the rows of the commonest width."""
+    width = rows.usual_width()
+    table = rows.values[rows.starts[rows.widths == width, None] + np.arange(width)]
+    if width < 3 or len(table) <= _FEWEST:
         return None
-    table = rows.block(slice(counted, None), rows.widths[-1], "a row")
-    titles = text.split("\n", head[0][0] - 1)[:-1]
-    plates = _uncounted(path, table) if table.shape[1] <= 4 else None
-    return plates or radius_grid(path, titles, table)
+    plates = _uncounted(rows.path, table) if width <= 4 else None
+    return plates or radius_grid(rows.path, titles, table)
 
 
 def _is_tagged(line: Line, tag: str) -> bool:
@@ -66,7 +92,7 @@ def _tagged(path: Path, lines: Iterator[Line]) -> Mesh:
             found[word.lower()].append((number, cells))
         elif len(cells) < 2 and is_number(word):
             found["counts"].append((number, [word, *cells]))
-        elif (word.upper(), cells) != ("END", []):
+        else:
             raise line_error(path, number, f"{show(word)} begins neither a vertex nor a face")
     points, plates, counts = (Rows.of(path, part) for part in found.values())
     if not set(counts.values) <= {points.widths.size, plates.widths.size}:

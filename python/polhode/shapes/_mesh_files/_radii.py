@@ -27,7 +27,8 @@ def radius_grid(path: Path, titles: list[str], table: Array) -> Mesh | None:
     if any({"x", "y", "z"} <= set(line) for line in words):
         return None
     if table.shape[1] > 3:
-        if any(_is_grid(*pair) and _covers(*pair) for pair in (table.T[:2], table.T[1::-1])):
+        pairs = (table.T[:2], table.T[1::-1])
+        if table[:, 2].min() > 0 and any(_is_grid(*pair) and _covers(*pair) for pair in pairs):
             raise InputError(
                 f"{path} looks like a grid of latitude and longitude, but any of its other columns "
                 f"could be the radius, so keep only that one; {_IF_POINTS}"

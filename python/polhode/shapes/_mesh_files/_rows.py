@@ -50,6 +50,10 @@ class Rows(NamedTuple):
         starts = np.cumsum(sizes) - sizes
         return cls(path, np.frombuffer(values), starts, sizes, np.array(places, np.intp))
 
+    def usual_width(self) -> int:
+        """How many numbers most rows have."""
+        return int(np.bincount(self.widths, minlength=1).argmax())
+
     def block(self, which: slice, width: int, name: str, *, or_more: bool = False) -> Array:
         """The first `width` numbers of some rows, each of which is called `name`."""
         widths = self.widths[which]
