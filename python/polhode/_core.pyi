@@ -63,8 +63,12 @@ def advance_points(
 ) -> typing.Any: ...
 def average(
     body: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
-    closed: typing.Any,
+    omega: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    quaternion: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    t0: typing.SupportsFloat | typing.SupportsIndex,
+    parts: list[typing.Any],
     others: typing.Any,
+    opaque: bool,
     t: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
     order: typing.Annotated[numpy.typing.ArrayLike, numpy.int64],
     vertical_momentum: numpy.typing.NDArray[numpy.float64],

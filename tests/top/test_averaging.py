@@ -10,7 +10,6 @@ from scipy.spatial.transform import Rotation
 
 import polhode as ph
 from polhode.torques import (
-    CentralField,
     Constant,
     Damping,
     Function,
@@ -110,8 +109,6 @@ def test_an_axial_rotor():
         UniformField([1e-5, 0, 0], [0.3, 0, 1]).scaled(Polynomial([1, 1e-5])),
         Constant([1e-5, 2e-5, 0]),
         Constant([1e-5, 2e-5, 0], frame="space"),
-        CentralField(1e-5),
-        Potential([0, 0, 1e-5, 2e-5]),
         Damping([[0, 1e-5, 0], [-1e-5, 0, 0], [0, 0, 0]]),
     ],
     ids=repr,

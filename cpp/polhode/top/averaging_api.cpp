@@ -47,21 +47,19 @@ class Leg {
     if (top_.failed()) team.stop();
     if (ending == SlowReport::kFinished) return;
     report_.ending = ending;
-    report_.stop_time = task_.closed->t0 + sign_ * done_;
+    report_.stop_time = task_.t0 + sign_ * done_;
     for (std::int64_t index : waiting_) mark_unreached(task_, member_, index);
   }
 
  private:
-  double distance_to(std::int64_t index) const {
-    return sign_ * (task_.t[index] - task_.closed->t0);
-  }
+  double distance_to(std::int64_t index) const { return sign_ * (task_.t[index] - task_.t0); }
 
   SlowReport::Ending advance(Team& team, double share) {
     RadauStep step, last;
     SlowState y = top_.start(sign_ > 0);
     if (top_.pace() == 0) return SlowReport::kNoFastMotion;
     const double first_radian = 1 / top_.pace();
-    const double longest = top_.is_opaque() ? length_ / kLeastOpaqueSteps : HUGE_VAL;
+    const double longest = task_.opaque ? length_ / kLeastOpaqueSteps : HUGE_VAL;
     double wanted = kFirstStep * first_radian, last_h = 0;
     int short_steps = 0, hurried_steps = 0;
 
@@ -69,14 +67,14 @@ class Leg {
       if (!top_.prepare(sign_ * done_, y)) last_h = 0;
       // With no time to cover, one short step still measures the smallness.
       const double end = min(length_ > 0 ? length_ : first_radian, sign_ * top_.next_breakpoint());
-      const double shortest = 1e-14 * (abs(task_.closed->t0) + done_ + first_radian);
+      const double shortest = 1e-14 * (abs(task_.t0) + done_ + first_radian);
       double h, error;
       for (;;) {
         if (top_.failed() || !team.checkpoint(0)) return SlowReport::kFinished;
         h = min(max(min(wanted, longest), shortest), end - done_);
-        step.y.fill(y);
+        step.y.colwise() = y;
         for (int i = 1; i < kNodes && h <= kLongestExtrapolation * last_h; ++i) {
-          step.y[i] = last.at(1 + radau_rule().nodes[i] * h / last_h);
+          step.y.col(i) = last.at(1 + radau_rule().nodes[i] * h / last_h);
         }
         top_.place(sign_ * done_, sign_ * h);
         error = step.solve(top_, sign_ * h);
@@ -103,7 +101,7 @@ class Leg {
       if (hurried_steps > kMostShortSteps) return SlowReport::kHurried;
       const double next = solved ? h * min(0.85 * std::pow(error, -1.0 / kStages), 8.0) : h;
       wanted = cut_short ? max(wanted, next) : next;
-      y = step.y.back(), last = step, last_h = solved ? h : 0;
+      y = step.y.col(kStages), last = step, last_h = solved ? h : 0;
     }
     return SlowReport::kFinished;
   }
@@ -131,8 +129,9 @@ class Leg {
 
 void run(const AveragingTask& task, const Control& control) {
   const std::span order(task.order, task.times);
-  const auto is_past = [&](std::int64_t index) { return task.t[index] < task.closed->t0; };
-  const std::size_t past = std::ranges::partition_point(order, is_past) - order.begin();
+  const auto is_past = [&](std::int64_t index) { return task.t[index] < task.t0; };
+  const std::size_t past =
+      std::partition_point(order.begin(), order.end(), is_past) - order.begin();
   const double share = past > 0 && past < task.times ? 0.5 : 1;
 
   Team team(control, task.starts.members);

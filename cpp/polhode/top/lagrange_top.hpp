@@ -51,6 +51,24 @@ struct TurnRate {
 template <class Real>
 using TopShape = std::array<Complex<Real>, 3>;
 
+// The shape that has these P and N, with their rates.
+template <class Real>
+POLHODE_INLINE TopShape<Real> shape_of(const Complex<Real>& p, const Complex<Real>& p_rate,
+                                       const Complex<Real>& n, const Complex<Real>& n_rate) {
+  const auto first = conjugate(p) * n_rate, second = n * conjugate(p_rate);
+  return {p, n, {2.0 * (first.re - second.re), 2.0 * (first.im - second.im)}};
+}
+
+// The state in which P and N are so many turns on from their shapes.
+template <class Real>
+POLHODE_INLINE TopState<Real> turned(const TopShape<Real>& shape, Real p_turns, Real n_turns,
+                                     double spin) {
+  const auto p_turn = unit_of_turns(p_turns), n_turn = unit_of_turns(n_turns);
+  const auto p = shape[0] * p_turn, n = shape[1] * n_turn;
+  const auto w = shape[2] * (n_turn * conjugate(p_turn));
+  return {{w.re, w.im, splat<Real>(spin)}, {n.re, n.im, p.im, p.re}};
+}
+
 // The shape of P or of N, up to a constant factor.
 struct PoleFactor {
   enum class Form {
@@ -89,24 +107,13 @@ class LagrangeTop {
     const auto values = jacobi.of_reduced(s);
     const auto [p, p_rate] = value_and_rate(lower_, s, values);
     const auto [n, n_rate] = value_and_rate(upper_, s, values);
-    const auto first = conjugate(p) * n_rate, second = n * conjugate(p_rate);
-    return {p, n, {2.0 * (first.re - second.re), 2.0 * (first.im - second.im)}};
+    return shape_of(p, p_rate, n, n_rate);
   }
 
   // The state at time t, from the shape there.
   template <class Real>
   POLHODE_INLINE TopState<Real> state(const TopShape<Real>& shape, Real t) const {
-    return turned(shape, lower_.turn_rate.after(t), upper_.turn_rate.after(t));
-  }
-
-  // The state in which P and N are so many turns on from their shapes.
-  template <class Real>
-  POLHODE_INLINE TopState<Real> turned(const TopShape<Real>& shape, Real p_turns,
-                                       Real n_turns) const {
-    const auto p_turn = unit_of_turns(p_turns), n_turn = unit_of_turns(n_turns);
-    const auto p = shape[0] * p_turn, n = shape[1] * n_turn;
-    const auto w = shape[2] * (n_turn * conjugate(p_turn));
-    return {{w.re, w.im, splat<Real>(spin_)}, {n.re, n.im, p.im, p.re}};
+    return turned(shape, lower_.turn_rate.after(t), upper_.turn_rate.after(t), spin_);
   }
 
  private:

@@ -17,22 +17,34 @@ int points_in(const GridSize& size) { return size[0] * size[1] * size[2]; }
 
 }  // namespace
 
-void fourier_transform(Harmonic* values, int count, int stride) {
-  std::vector<Complex<double>> waves(count);
-  std::vector<Harmonic> input(count);
-  for (int j = 0; j < count; ++j) {
-    waves[j] = unit_of_turns(-double(j) / count);
-    input[j] = values[j * stride];
+FourierTransform::FourierTransform(int count)
+    : waves_(count), sums_(6, count / 2 + 1), differences_(6, count / 2 + 1) {
+  for (int j = 0; j < count; ++j) waves_[j] = unit_of_turns(double(j) / count);
+}
+
+// The count is odd, so each column but the first has an opposite, and so has each harmonic.
+void FourierTransform::operator()(Harmonics& values, int first, int stride) {
+  using Parts = Eigen::Vector<double, 6>;
+  const int count = waves_.size();
+  const auto column = [&](int j) { return values.col(first + j * stride); };
+  const auto parts = [](const Eigen::Vector3cd& z) {
+    return (Parts() << z.real(), z.imag()).finished();
+  };
+  const Parts start = parts(column(0));
+  for (int j = 1; 2 * j < count; ++j) {
+    sums_.col(j) = parts(column(j) + column(count - j));
+    differences_.col(j) = parts(column(j) - column(count - j));
   }
-  for (int k = 0; k < count; ++k) {
-    Harmonic sum{};
-    for (int j = 0, wave = 0; j < count; ++j, wave += wave + k < count ? k : k - count) {
-      for (int c = 0; c < 3; ++c) {
-        const auto term = Complex<double>{input[j][c].real(), input[j][c].imag()} * waves[wave];
-        sum[c] += std::complex(term.re, term.im);
-      }
+  for (int k = 0; 2 * k < count; ++k) {
+    Parts even = start, odd = Parts::Zero();
+    for (int j = 1, wave = k; 2 * j < count; ++j, wave += wave + k < count ? k : k - count) {
+      even += waves_[wave].re * sums_.col(j), odd += waves_[wave].im * differences_.col(j);
     }
-    for (int c = 0; c < 3; ++c) values[k * stride][c] = sum[c] / double(count);
+    for (int sign : {1, -1}) {
+      auto result = column(sign > 0 || k == 0 ? k : count - k);
+      result.real() = (even.head<3>() + sign * odd.tail<3>()) * (1.0 / count);
+      result.imag() = (even.tail<3>() - sign * odd.head<3>()) * (1.0 / count);
+    }
   }
 }
 
@@ -48,20 +60,18 @@ std::vector<double> Quadrature::spectrum(std::span<const Torus* const> tori, int
     }
   }
   const auto& samples = sampler_.evaluate();
-  for (const auto& sample : samples) {
-    for (int c = 0; c < 3; ++c) scale_[c] = max(sample.scale[c] * noise[c], scale_[c]);
-  }
+  for (const auto& sample : samples) scale_ = scale_.cwiseMax(sample.scale.cwiseProduct(noise));
 
   std::vector<double> sizes(points / 2 + 1);
-  std::vector<Harmonic> values(points);
+  Harmonics values(3, points);
+  FourierTransform transform(points);
   for (int line = 0; line < lines; ++line) {
     for (int j = 0; j < points; ++j) {
-      for (int c = 0; c < 3; ++c)
-        values[j][c] = ratio(samples[line * points + j].rates[c], scale_[c]);
+      values.col(j) = samples[line * points + j].rates.binaryExpr(scale_, &ratio<double>);
     }
-    fourier_transform(values.data(), points, 1);
+    transform(values, 0, 1);
     for (std::size_t k = 0; k < sizes.size(); ++k) {
-      for (const auto& value : values[k]) sizes[k] = max(sqrt(std::norm(value)), sizes[k]);
+      sizes[k] = max(sqrt(values.col(k).cwiseAbs2().maxCoeff()), sizes[k]);
     }
   }
   // From here on, each stands for itself and all that are higher.
@@ -70,12 +80,13 @@ std::vector<double> Quadrature::spectrum(std::span<const Torus* const> tori, int
 }
 
 void Quadrature::survey(std::span<const Torus* const> tori, const SlowState& noise) {
-  scale_ = {};
+  scale_.setZero();
   std::vector<double> spectra[3];
   for (int phase = 0; phase < 3; ++phase) {
     for (int points : kSurveyPoints) {
       const auto& sizes = spectra[phase] = spectrum(tori, phase, points, noise);
-      const int needed = std::ranges::count_if(sizes, [](double s) { return s > kRounding; });
+      const int needed =
+          std::count_if(sizes.begin(), sizes.end(), [](double s) { return s > kRounding; });
       const bool resolved = needed + 2 < std::ssize(sizes);
       size_[phase] = resolved ? std::max(needed, 1) : points;
       if (resolved) break;
@@ -84,7 +95,7 @@ void Quadrature::survey(std::span<const Torus* const> tori, const SlowState& noi
   // The surveyed tori may be regular precessions while their neighbours nutate a little.
   size_[0] = std::max(size_[0], 4);
   while (points_in(size_) > kMostPoints) {
-    int& largest = *std::ranges::max_element(size_);
+    int& largest = *std::max_element(size_.begin(), size_.end());
     largest -= 1 + largest / 8;
   }
 
@@ -94,7 +105,7 @@ void Quadrature::survey(std::span<const Torus* const> tori, const SlowState& noi
     roughness_ = max(roughness_, spectra[phase][first_missed]);
   }
   if (roughness_ > kRounding) roughness_ *= kGainOfStaggering;
-  for (int c = 0; c < 3; ++c) error_[c] = max(roughness_, kRounding) * scale_[c];
+  error_ = max(roughness_, kRounding) * scale_;
 }
 
 void Quadrature::add_means(std::span<const Torus> tori, SlowState* rates) {
@@ -114,13 +125,15 @@ void Quadrature::add_means(std::span<const Torus> tori, SlowState* rates) {
   const int points = points_in(size_);
   const Sampler::Sample* sample = sampler_.evaluate().data();
   peaks_.assign(tori.size(), 0);
+  tips_ = false;
   for (std::size_t torus = 0; torus < tori.size(); ++torus) {
-    SlowState sum{};
+    SlowState sum = SlowState::Zero();
     for (int i = 0; i < points; ++i, ++sample) {
-      for (int c = 0; c < 3; ++c) sum[c] += sample->rates[c];
+      sum += sample->rates;
+      tips_ |= sample->acceleration.head<2>().lpNorm<1>() > kRounding * sample->scale[kSpin];
       peaks_[torus] = max(peaks_[torus], sample->scale[kSpin]);
     }
-    for (int c = 0; c < 3; ++c) rates[torus][c] += sum[c] / points;
+    rates[torus] += sum / points;
   }
 }
 

@@ -13,13 +13,23 @@
 namespace polhode::averaging {
 
 using GridSize = std::array<int, 3>;
-using Harmonic = std::array<std::complex<double>, 3>;  // of each rate
+using Harmonics = Eigen::Matrix3Xcd;  // a column for each, and a row for each rate
 
 // The phases at which every grid begins: irrational, to stay off a torque's own planes of symmetry.
 inline constexpr Phases kGridOrigin{0.2360679774997897, 0.4142135623730951, 0.7320508075688772};
 
-// Replaces `count` values, `stride` apart, by their Fourier coefficients.
-void fourier_transform(Harmonic* values, int count, int stride);
+// Of an odd number of values. That is prime or small, which suits the plain sum.
+class FourierTransform {
+ public:
+  explicit FourierTransform(int count);
+
+  // Replaces the columns from `first` on, `stride` apart, by their Fourier coefficients.
+  void operator()(Harmonics& values, int first, int stride);
+
+ private:
+  std::vector<Complex<double>> waves_;
+  Eigen::Matrix<double, 6, Eigen::Dynamic> sums_, differences_;  // of opposite columns
+};
 
 class Quadrature {
  public:
@@ -38,6 +48,8 @@ class Quadrature {
   double roughness() const { return roughness_; }
   // The largest torque on one of the last tori, over C.
   double peak(int torus) const { return peaks_[torus]; }
+  // Whether any of the last torques had a part across the axis.
+  bool tips() const { return tips_; }
 
  private:
   // The largest size of each harmonic along one phase, over the scale of the rates.
@@ -46,8 +58,9 @@ class Quadrature {
 
   Sampler& sampler_;
   GridSize size_{1, 1, 1};
-  SlowState scale_{}, error_{};
+  SlowState scale_ = SlowState::Zero(), error_ = SlowState::Zero();
   double roughness_ = 0;
+  bool tips_ = false;
   std::vector<double> peaks_;
 };
 

@@ -4,26 +4,12 @@
 // explicit method would crawl at the pace of the drag. Its polynomial gives the times in between.
 #pragma once
 
-#include <array>
 #include <span>
 
 #include "polhode/top/averaged_system.hpp"
+#include "polhode/top/radau_rule.hpp"
 
 namespace polhode::averaging {
-
-inline constexpr int kStages = 10;
-// Node 0 is the start of the step, and the last is its end.
-inline constexpr int kNodes = kStages + 1;
-template <class Value>
-using AtNodes = std::array<Value, kNodes>;
-
-struct RadauRule {
-  AtNodes<double> nodes;    // fractions of the step
-  AtNodes<double> weights;  // barycentric
-  AtNodes<AtNodes<double>> derivative;
-};
-
-const RadauRule& radau_rule();
 
 struct NodeState {
   int node;
@@ -32,6 +18,8 @@ struct NodeState {
 
 // Beside the stages, the first iteration takes the start, and three states for the Jacobian.
 inline constexpr int kMostStates = kNodes + 3;
+// The node at which the Jacobian is taken.
+inline constexpr int kMiddleNode = kStages / 2;
 
 class RadauSystem {
  public:
@@ -47,8 +35,10 @@ class RadauSystem {
 
 class RadauStep {
  public:
-  AtNodes<SlowState> y;
-  AtNodes<SlowState> rates;
+  // A column for each node.
+  Eigen::Matrix<double, 3, kNodes> y, rates;
+  // Of the rates, times h, with each variable in units of its size.
+  Eigen::Matrix3d h_jacobian;
 
   // Improves the guess in `y` for a step of length h. Gives its error over the tolerance: infinite
   // if the iteration does not converge, and NaN if the rates are not finite.
@@ -58,7 +48,10 @@ class RadauStep {
   SlowState at(double fraction) const;
 
  private:
-  double error(const SlowState& tolerances, double h, double stiffness) const;
+  using AtStages = Eigen::Matrix<double, 3, kStages>;
+
+  AtStages changes() const { return y.rightCols<kStages>().colwise() - y.col(0); }
+  double error(const SlowState& tolerances, double h) const;
 };
 
 }  // namespace polhode::averaging

@@ -1,91 +1,83 @@
-// The restoring torque and the drag of one member, as functions of the time since t0.
+// The potential and the drag of one member, as functions of the time since t0.
 #pragma once
 
 #include <span>
 #include <vector>
 
-#include "polhode/model/profile.hpp"
-#include "polhode/top/averaging_api.hpp"
-#include "polhode/top/radau.hpp"
+#include "polhode/top/averaged_system.hpp"
+#include "polhode/top/profile.hpp"
+#include "polhode/top/radau_rule.hpp"
 
 namespace polhode::averaging {
-
-struct Coefficients {
-  double beta = 0;             // 2 mu / A
-  double transverse_drag = 0;  // a / A
-  double axial_drag = 0;       // b / C
-};
 
 class Schedule {
  public:
   Schedule(const AveragingTask& task, std::size_t member, const TopBody& body)
-      : closed_(*task.closed),
-        others_(*task.others),
-        earliest_(min(closed_.t0, task.t[task.order[0]])),
-        latest_(max(closed_.t0, task.t[task.order[task.times - 1]])) {
-    const auto vector = [](const double* v) { return Vector3<double>{v[0], v[1], v[2]}; };
-    const Vector3<double> axis = vector(body.axis);
-    for (const Term& term : terms(closed_)) {
-      const double* first = term.parameters[0].of(member);
-      Coefficients& share = shares_.emplace_back();
-      if (term.kind == TermKind::field) {
-        const double moment = dot(vector(term.parameters[1].of(member)), axis);
-        share.beta = -2 * dot(vector(first), vector(body.vertical)) * moment / body.transverse;
-      } else {
-        const double axial = dot(axis, transform(first, axis));
-        double across = 0;
-        for (int i = 0; i < 9; ++i) across += first[i] * ((i % 4 == 0) - axis[i / 3] * axis[i % 3]);
-        share.transverse_drag = across / (2 * body.transverse);
-        share.axial_drag = axial / body.axial;
+      : task_(task),
+        body_(body),
+        member_(member),
+        parts_(task.parts, task.part_count),
+        earliest_(min(task.t0, task.t[task.order[0]])),
+        latest_(max(task.t0, task.t[task.order[task.times - 1]])) {
+    for (const TorquePart& part : parts_) {
+      for (int power = degree_ + 1; power < part.powers; ++power) {
+        if (potential_of(part)[power] != 0) degree_ = power;
       }
+    }
+  }
+
+  // Measures the potential from the pole at which cos(theta) is this, 1 or -1.
+  void face(int pole) {
+    shares_.resize(parts_.size());
+    for (std::size_t i = 0; i < parts_.size(); ++i) {
+      const TorquePart& part = parts_[i];
+      Polynomial potential = Polynomial::Zero(degree_ + 1);
+      for (int power = 0; power < std::min(part.powers, degree_ + 1); ++power) {
+        potential[power] = (power % 2 ? pole : 1) * potential_of(part)[power];
+      }
+      const double* drag = part.values + member_ * part.stride;
+      shares_[i] = {.beta = 2 * deflated(potential, 1) / body_.transverse,
+                    .level = potential.sum(),
+                    .transverse_drag = drag[0] / body_.transverse,
+                    .axial_drag = drag[1] / body_.axial};
     }
   }
 
   // A user's function is never asked about a time outside the run, not even by rounding.
   double time_at(double elapsed) const {
-    return std::clamp(closed_.t0 + elapsed, earliest_, latest_);
+    return std::clamp(task_.t0 + elapsed, earliest_, latest_);
   }
 
-  // Takes the pieces that hold from `elapsed` on, and gives the first breakpoint of any term.
+  // Takes the pieces that hold from `elapsed` on, and gives the first breakpoint of any part.
   double choose_pieces(double elapsed, bool forward) {
     double end = forward ? HUGE_VAL : -HUGE_VAL;
     pieces_.clear();
-    for (const Problem* problem : {&closed_, &others_}) {
-      for (const Term& term : terms(*problem)) {
-        for (const Profile& profile : profiles(term)) {
-          if (profile.kind == ProfileKind::callback) continue;
-          const double next = pieces_.emplace_back(profile, closed_.t0, elapsed, forward).end();
-          end = forward ? min(end, next) : max(end, next);
-        }
+    for (const TorquePart& part : parts_) {
+      for (const TimeFactor& profile : profiles(part)) {
+        if (profile.callback) continue;
+        const double next = pieces_.emplace_back(profile, task_.t0, elapsed, forward).end();
+        end = forward ? min(end, next) : max(end, next);
       }
     }
     return end;
   }
 
-  // Whether some of the torque is a user's function, which may hide anything between two nodes.
-  bool is_opaque() const {
-    const auto has_function = [](const Term& term) {
-      return term.kind == TermKind::callback || term.kind == TermKind::compiled ||
-             std::ranges::count(profiles(term), ProfileKind::callback, &Profile::kind) > 0;
-    };
-    return std::ranges::any_of(terms(closed_), has_function) ||
-           std::ranges::any_of(terms(others_), has_function);
-  }
-
   // The values at up to kNodes times start + offset. False if a user's function failed.
   bool evaluate(double start, std::span<const double> offsets, Coefficients* values) const {
     const std::size_t count = offsets.size();
-    std::fill_n(values, count, Coefficients{});
+    for (Coefficients& value : std::span(values, count)) {
+      value.beta.setZero(degree_);
+      value.strength = value.level = value.transverse_drag = value.axial_drag = 0;
+    }
     const Piece* piece = pieces_.data();
     const Coefficients* share = shares_.data();
-    for (const Term& term : terms(closed_)) {
+    for (const TorquePart& part : parts_) {
       AtNodes<double> product, factor, t;
       product.fill(1);
-      for (const Profile& profile : profiles(term)) {
-        if (profile.kind == ProfileKind::callback) {
+      for (const TimeFactor& profile : profiles(part)) {
+        if (profile.callback) {
           for (std::size_t i = 0; i < count; ++i) t[i] = time_at(start + offsets[i]);
-          const Callbacks& user = closed_.callbacks;
-          if (!user.factor(user.context, profile.callback, count, t.data(), factor.data())) {
+          if (!task_.factor(task_.context, profile.callback, count, t.data(), factor.data())) {
             return false;
           }
         } else {
@@ -96,25 +88,31 @@ class Schedule {
       }
       for (std::size_t i = 0; i < count; ++i) {
         values[i].beta += product[i] * share->beta;
+        values[i].level += product[i] * share->level;
         values[i].transverse_drag += product[i] * share->transverse_drag;
         values[i].axial_drag += product[i] * share->axial_drag;
       }
       ++share;
     }
+    for (Coefficients& value : std::span(values, count)) value.strength = strength_of(value.beta);
     return true;
   }
 
  private:
-  static std::span<const Term> terms(const Problem& problem) {
-    return {problem.terms, problem.terms + problem.term_count};
+  static std::span<const TimeFactor> profiles(const TorquePart& part) {
+    return {part.profiles, part.profile_count};
   }
-  static std::span<const Profile> profiles(const Term& term) {
-    return {term.profiles, term.profiles + term.profile_count};
+  const double* potential_of(const TorquePart& part) const {
+    return part.values + member_ * part.stride + 2;
   }
 
-  const Problem &closed_, &others_;
+  const AveragingTask& task_;
+  const TopBody& body_;
+  const std::size_t member_;
+  const std::span<const TorquePart> parts_;
   const double earliest_, latest_;
-  std::vector<Coefficients> shares_;  // of each closed term, before its profiles
+  int degree_ = 1;                    // of this member's potential
+  std::vector<Coefficients> shares_;  // of each part, before its profiles
   std::vector<Piece> pieces_;
 };
 

@@ -1,7 +1,10 @@
 // One member's averaged equations over one step, and the watch on whether they can be trusted.
 #pragma once
 
-#include "polhode/top/quadrature.hpp"
+#include <optional>
+
+#include "polhode/top/deviation.hpp"
+#include "polhode/top/oscillation.hpp"
 #include "polhode/top/radau.hpp"
 #include "polhode/top/schedule.hpp"
 
@@ -37,9 +40,8 @@ class SlowTop final : public RadauSystem {
 
   // The size of the unperturbed rates, as of the last `start` or `prepare`.
   double pace() const { return pace_; }
-  bool is_opaque() const { return schedule_.is_opaque(); }
   // Whether a user's function has raised.
-  bool failed() const { return failed_ || sampler_.failed(); }
+  bool failed() const { return failed_ || (sampler_ && sampler_->failed()); }
 
  private:
   // Of the states at some nodes.
@@ -47,13 +49,19 @@ class SlowTop final : public RadauSystem {
     double tilt = 0;    // the largest x
     double excess = 0;  // what makes up the excess
     double spin = 0, pace = 0;
+    bool on_barrier = false;  // of a potential that is not linear
 
-    void include(const FrozenTop& top, double far);
+    void include(const FrozenTop& top, const Nutation& nutation);
   };
 
-  FrozenTop frozen(const SlowState& y, double beta) const { return {body_, y, pole_ * beta}; }
-  double beta_at(double elapsed);
-  SlowState jumped(const FrozenTop& top, double beta);
+  FrozenTop frozen(const SlowState& y, const Coefficients& now) const {
+    return {body_, y, now, well_};
+  }
+  Coefficients coefficients_at(double elapsed);
+  SlowState jumped(const FrozenTop& top, const Coefficients& after);
+  void follow_well(const Nutation& nutation);
+  double watch_smallness(const RadauStep& step);
+  void watch_deviation(const RadauStep& step, double run);
   double middle(const Nutation& nutation) const;
   double time_of(int node) const;
   SlowState accuracy(double relative) const;
@@ -64,19 +72,24 @@ class SlowTop final : public RadauSystem {
   const TopBody& body_ = start_.body;
   SlowReport& report_;
   Schedule schedule_;
-  Sampler sampler_;
-  Quadrature quadrature_{sampler_};
+  // These three serve the rest of the torque, if there is any.
+  std::optional<Sampler> sampler_;
+  std::optional<Quadrature> quadrature_;
+  Deviation deviation_;
 
   bool forward_ = true, failed_ = false;
-  // A top that starts exactly on the vertical stays there, even where that is unstable.
+  // A top that starts exactly on the vertical stays there, even where that is unstable,
+  // unless a torque tips it.
   bool on_pole_ = false;
   int pole_ = 1;
   double breakpoint_ = 0, pace_ = 0, least_pace_ = 0;
-  SlowState sizes_{};
+  double well_ = 0;  // as in `FrozenTop`
+  bool in_one_well_ = false;
+  SlowState sizes_;
 
   double elapsed_ = 0, h_ = 0;
   AtNodes<Coefficients> coefficients_;
-  AtNodes<double> beta_rates_{};
+  AtNodes<Polynomial> beta_rates_;
   Extent extent_;
   std::vector<Nutation> nutations_;  // at the states of the last call of `rates`
   std::vector<Torus> tori_;          // likewise, if there is quadrature

@@ -1,5 +1,7 @@
 #include "polhode/top/torus.hpp"
 
+#include <numbers>
+
 #include "polhode/model/torque_values.hpp"
 
 namespace polhode::averaging {
@@ -9,35 +11,49 @@ namespace {
 // On the separatrix itself, a period this long is spent at the pole but for a few per cent.
 constexpr double kLongestQuarterPeriod = 200;
 
-// The exact motion through the distance x from the pole, with psi = phi = 0.
-LagrangeTop motion_through(TopBody body, const FrozenTop& top, double x) {
-  x = std::clamp(x, 0.0, 2.0);
-  const double sine = sqrt(x * (2 - x)), speed = sqrt(max(top.excess + top.beta * x, 0.0));
-  const double q = sine > 0 ? std::clamp((top.gap + top.n * x) / sine, -speed, speed) : 0;
-  const double p = sine > 0 ? sqrt((speed - q) * (speed + q)) : 0;
-  const double half_sine = sqrt(x / 2), half_cosine = sqrt(1 - x / 2);
-  body.weight_moment = abs(top.beta) * body.transverse / 2;
-  return {body,
-          {{p, q, top.spin},
-           top.beta < 0 ? Quaternion<double>{-half_cosine, 0, 0, half_sine}
-                        : Quaternion<double>{half_sine, 0, 0, half_cosine}}};
-}
-
 }  // namespace
 
-Torus::Torus(const TopBody& body, int pole, const FrozenTop& top, double x, double t)
+Torus::Motion Torus::motion_of(TopBody body, const FrozenTop& top, double near, double far,
+                               const Nutation& nutation) {
+  if (!top.is_heavy())
+    return Swing(top, nutation, std::clamp(near, 0.0, 2.0), std::clamp(far, 0.0, 2.0));
+  // The exact motion through the middle of the nutation, with psi = phi = 0.
+  const double x = std::clamp((near + far) / 2, 0.0, 2.0), beta = top.now.beta[0];
+  const Eigen::Vector2d across = top.rates_across(x);
+  const double half_sine = sqrt(x / 2), half_cosine = sqrt(1 - x / 2);
+  body.weight_moment = abs(beta) * body.transverse / 2;
+  return Heavy{{body,
+                {{across[0], across[1], top.spin},
+                 beta < 0 ? Quaternion<double>{-half_cosine, 0, 0, half_sine}
+                          : Quaternion<double>{half_sine, 0, 0, half_cosine}}}};
+}
+
+Torus::Torus(const TopBody& body, int pole, const FrozenTop& top, const Nutation& nutation,
+             bool on_pole, double t)
     : pole_(pole),
-      flipped_(top.beta < 0),
+      flipped_(top.is_heavy() && top.now.beta[0] < 0),
       t_(t),
+      spin_(top.spin),
       slip_(top.spin - top.n),
       frames_(body, sense() < 0),
-      top_(motion_through(body, top, x)),
-      jacobi_(top_.complement()) {}
+      motion_(motion_of(body, top, on_pole ? 0 : nutation.near, on_pole ? 0 : nutation.far,
+                        nutation)) {}
 
 Vector3<double> Torus::frequencies() const {
-  const TopConstants& constants = top_.constants();
+  if (const Swing* swing = std::get_if<Swing>(&motion_)) {
+    const Eigen::Vector3d rates = swing->frequencies();
+    return {rates[0], sense() * (rates[1] + rates[2]), rates[1] - rates[2] + slip_};
+  }
+  const TopConstants& constants = std::get<Heavy>(motion_).top.constants();
   return {2 * std::numbers::pi / constants.period, sense() * constants.precession_rate,
           constants.spin_rate};
+}
+
+TopShape<double> Torus::shape(double phase) const {
+  phase -= nearest(phase);
+  if (const Swing* swing = std::get_if<Swing>(&motion_)) return swing->shape(phase);
+  const auto& [top, jacobi] = std::get<Heavy>(motion_);
+  return top.shape(jacobi, 2 * min(jacobi.quarter_period(), kLongestQuarterPeriod) * phase);
 }
 
 Sampler::Sampler(const Problem& problem, std::size_t member, const TopBody& body)
@@ -47,7 +63,9 @@ Sampler::Sampler(const Problem& problem, std::size_t member, const TopBody& body
       terms_(problem.terms, problem.terms + problem.term_count),
       problem_(problem) {
   const auto narrow = [&](Column& column) { column.data = column.of(member); };
-  for (Term& term : terms_) std::ranges::for_each(term.parameters, narrow);
+  for (Term& term : terms_) {
+    for (Column& column : term.parameters) narrow(column);
+  }
   for (Column* column : {&problem_.moments, &problem_.frame, &problem_.rotor_momentum,
                          &problem_.omega, &problem_.quaternion}) {
     narrow(*column);
@@ -74,14 +92,14 @@ Sampler::Sampler(const Problem& problem, std::size_t member, const TopBody& body
       }};
 }
 
-void Sampler::add(const Torus& torus, const Phases& phases) {
+void Sampler::add(const Torus& torus, const Phases& phases, const Vector3<double>& push) {
   if (points_.empty() || points_.back().torus != &torus || phases[0] != last_phase_) {
-    const double period = 2 * min(torus.jacobi_.quarter_period(), kLongestQuarterPeriod);
     last_phase_ = phases[0];
-    last_shape_ = torus.top_.shape(torus.jacobi_, period * (phases[0] - nearest(phases[0])));
+    last_shape_ = torus.shape(phases[0]);
   }
-  const TopState<double> own =
-      torus.top_.turned(last_shape_, (phases[1] + phases[2]) / 2, (phases[1] - phases[2]) / 2);
+  TopState<double> own =
+      turned(last_shape_, (phases[1] + phases[2]) / 2, (phases[1] - phases[2]) / 2, torus.spin_);
+  for (int c = 0; c < 3; ++c) own.omega[c] += push[c];
   const auto [x, y, z, w] = own.quaternion;
   const double twice = torus.flipped_ ? -2 : 2;
   points_.push_back({&torus, own.omega[0], own.omega[1], twice * (x * z - w * y),
@@ -109,7 +127,8 @@ const std::vector<Sampler::Sample>& Sampler::evaluate() {
     samples_.push_back(
         {{m[0] * at.gamma1 + m[1] * at.gamma2 - m[2] * at.x, 2 * (m[0] * at.p + m[1] * at.q),
           m[2] * to_spin},
-         {size * sqrt(2 * at.x), 2 * size * sqrt(at.p * at.p + at.q * at.q), size * to_spin}});
+         {size * sqrt(2 * at.x), 2 * size * sqrt(at.p * at.p + at.q * at.q), size * to_spin},
+         {m[0], m[1], m[2] * to_spin}});
     torque += 3;
   }
   points_.clear(), t_.clear(), omega_.clear(), quaternion_.clear();

@@ -4,11 +4,10 @@
 // advances uniformly in the unperturbed motion.
 #pragma once
 
+#include <variant>
 #include <vector>
 
-#include "polhode/top/averaged_system.hpp"
-#include "polhode/top/averaging_api.hpp"
-#include "polhode/top/lagrange_top.hpp"
+#include "polhode/top/swing.hpp"
 
 namespace polhode::averaging {
 
@@ -16,8 +15,9 @@ using Phases = Vector3<double>;
 
 class Torus {
  public:
-  // `pole` is 1 or -1: the cos(theta) that `top` is measured from. `x` is within its nutation.
-  Torus(const TopBody& body, int pole, const FrozenTop& top, double x, double t);
+  // `pole` is 1 or -1: the cos(theta) that `top` is measured from. With `on_pole`, it stays there.
+  Torus(const TopBody& body, int pole, const FrozenTop& top, const Nutation& nutation, bool on_pole,
+        double t);
 
   // The rates of the phases in radians, and the part r - n of the last. That of the precession is
   // about the user's vertical, and `sense()` times it is that of the phase.
@@ -28,12 +28,21 @@ class Torus {
  private:
   friend class Sampler;
 
+  struct Heavy {
+    LagrangeTop top;
+    Jacobi<double> jacobi{top.complement()};
+  };
+  using Motion = std::variant<Heavy, Swing>;
+
+  static Motion motion_of(TopBody body, const FrozenTop& top, double near, double far,
+                          const Nutation& nutation);
+  TopShape<double> shape(double phase) const;
+
   int pole_;
   bool flipped_;  // whether the closed form, which needs mu >= 0, has z at the other pole
-  double t_, slip_;
+  double t_, spin_, slip_;
   TopFrames frames_;
-  LagrangeTop top_;
-  Jacobi<double> jacobi_;
+  Motion motion_;
 };
 
 // Gathers states, so that a user's function is called on many at once.
@@ -41,14 +50,16 @@ class Sampler {
  public:
   struct Sample {
     SlowState rates;
-    SlowState scale;  // what the rates would be if the whole torque went into each
+    SlowState scale;         // what the rates would be if the whole torque went into each
+    SlowState acceleration;  // the torque over the moments, in the top's own axes
   };
 
   Sampler(const Problem& problem, std::size_t member, const TopBody& body);
   Sampler(const Sampler&) = delete;
 
   // The states of one torus are cheaper if those with the same first phase come together.
-  void add(const Torus& torus, const Phases& phases);
+  // `push` is added to omega, in the top's own axes.
+  void add(const Torus& torus, const Phases& phases, const Vector3<double>& push = {});
 
   // The samples of the states added since the last call. They are NaN once `failed()`.
   const std::vector<Sample>& evaluate();

@@ -19,7 +19,6 @@ from ..engine._ensemble import Part, in_parts, run_ensemble
 from ..engine._failures import integration_error, name_members
 from ..model._problem import Problem
 from ..model._times import UNSTATED_T0, warn_if_clock_readings
-from ..torques._terms import Potential
 from ._conditions import find_top, obstacle
 from ._perturbation import restoring_field, split_torque
 from ._slow_caveats import CAVEATS, FINISHED, REPORT, failure
@@ -40,8 +39,9 @@ def average(
 ) -> SlowMotion:
     """Follow a weakly perturbed Lagrange top over any number of nutations, by averaging them out.
 
-    The strongest uniform field in `torque`, which may be scaled slowly in time, makes the top. The
-    rest is the perturbation, and must be small against the nutation rate.
+    The potentials in `torque` that depend on the tilt alone make the top. They may be of any size,
+    and scaled slowly in time. The rest is the perturbation, and must be small against the nutation
+    rate.
 
     Parameters
     ----------
@@ -64,8 +64,8 @@ def average(
     Warns
     -----
     PolhodeWarning
-        If the perturbation is not small, slow and smooth, or the top comes near a resonance or the
-        separatrix. Averaging makes no promise there.
+        If the perturbation is not small, slow and smooth, if the top comes near a resonance or a
+        separatrix, or if what is left out adds up over a long run. Then it makes no promise.
     """
     problem = Problem.build(body, omega, attitude, torque, t0)
     times = as_array("t", t)
@@ -82,7 +82,6 @@ def average(
     flat = [arrays[name].reshape(problem.size, *shape) for name, shape in own.items()]
     with Progress(progress) as report:
         parts = run_ensemble(problem, job, flat, report, executor)
-    _add_constant_potentials(problem, times, arrays["energy"])
 
     *concerned, failed = (_gather(parts, kind) for kind in range(len(CAVEATS) + 1))
     lost = [part for part in parts if part.fault is not None]
@@ -129,15 +128,19 @@ class _Job:
     def __call__(
         self, problem: Problem, outputs: Sequence[Array], report: Report
     ) -> list[_Note | None]:
-        top, closed, others = split_torque(problem, self.times)
+        top, parts, others, opaque = split_torque(problem, self.times)
         if not top.holds.all():
             _require_tops(problem, self.times)
         momentum, energy, spin, roots, bounds, axis, vertical, smallness = outputs
         reports = np.empty(problem.size, REPORT)
         core.average(
-            top.rows(),
-            CoreProblem(closed),
-            CoreProblem(others),
+            problem.spread(top.rows(), 1),
+            problem.spread(problem.omega, 1),
+            problem.spread(problem.quaternion, 1),
+            problem.t0,
+            parts,
+            CoreProblem(others) if others.terms else None,
+            opaque,
             self.times,
             self.times.argsort(kind="stable"),
             *(momentum, energy, spin, roots, bounds),
@@ -167,13 +170,6 @@ def _require_tops(problem: Problem, times: Array) -> None:
                 f"{obstacle(single.body, restoring_field(single, times))}. State a small departure "
                 "from a top as a torque of its own, or use simulate."
             )
-
-
-def _add_constant_potentials(problem: Problem, times: Array, energy: Array) -> None:
-    """They exert no torque, but `Motion.energy` counts them."""
-    for term in problem.terms:
-        if isinstance(term, Potential) and term.coefficients[..., 0].any():
-            energy += np.multiply.outer(term.coefficients[..., 0], term._factor(times))
 
 
 def _gather(parts: Sequence[Part[list[_Note | None]]], kind: int) -> _Note | None:

@@ -11,6 +11,7 @@ from ..body._body import Body
 from ..body._symmetry import outer, split_about
 
 _EYE = np.eye(3)
+_TINY = np.finfo(float).tiny  # below it, rounding is no longer relative
 # An asymmetry acts on the spin over the smallest moment, so a needle must be the more symmetric.
 _NEEDLE_TOLERANCE = 1e-11
 
@@ -70,7 +71,7 @@ def find_top(body: Body, field_matrix: Array) -> Top:
         vertical,
         one_field=np.abs(other_fields).max(axis=(-2, -1)) <= ROUNDING * np.abs(weight_moment),
         symmetric_about_axis=np.abs(asymmetry).max(axis=(-2, -1)) <= tolerance,
-        rotor_on_axis=np.abs(sideways).max(axis=-1) <= ROUNDING * np.abs(rotor),
+        rotor_on_axis=np.abs(sideways).max(axis=-1) <= ROUNDING * np.abs(rotor) + _TINY,
     )
 
 

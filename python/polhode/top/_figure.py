@@ -7,20 +7,21 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..base import _rotations
+from ..base import _inertia, _rotations
 from ..base._arrays import Array
 from ..body._symmetry import angle_between
 from ..model._samples import Samples
 from ..plot._figures import BLUE, COLORS, ORANGE, figure_for, legend_above
 from ..plot._samples import Timeline, one_body, require_one_body
 from ..plot._series import draw_line, label_axes
+from ._perturbation import split_torque
 
 _PANELS = {
     "vertical_momentum": "vertical momentum $G_z$",
     "energy": "energy $H$",
     "spin": "spin $r$",
     "nutation": "nutation θ (degrees)",
-    "roots": "roots of the cubic in cos θ",
+    "roots": "roots in cos θ",
 }
 
 
@@ -56,11 +57,14 @@ def draw(slow: Any, full: Any, figure: Figure | None) -> Figure:
 
 def _before_averaging(slow: Any, full: Samples) -> dict[str, Array]:
     """Gz, H, r and θ along the full motion of the same top."""
+    nutation = angle_between(_rotations.to_body(full.quaternion, slow.vertical), slow.axis)
+    # `full.energy` would also count the potential of a perturbation, which `slow.energy` does not.
+    potential = split_torque(slow._problem, slow.t.ravel()).potential(full.t, np.cos(nutation))
     return {
         "vertical_momentum": full.momentum_space @ slow.vertical,
-        "energy": full.energy,
+        "energy": _inertia.kinetic_energy(slow.body.inertia, full.omega) + potential,
         "spin": full.omega @ slow.axis,
-        "nutation": angle_between(_rotations.to_body(full.quaternion, slow.vertical), slow.axis),
+        "nutation": nutation,
     }
 
 

@@ -15,7 +15,7 @@ REPORT = np.dtype(
     [
         *((name, float) for name in ("ending", "stop_time", "smallness")),
         *((name, float) for name in ("near_separatrix", "separatrix_time")),
-        *((name, float) for name in ("resonance_time", "resonance")),
+        *((name, float) for name in ("deviation", "deviation_time", "resonance", "resonance_time")),
         ("harmonic", float, 3),
         *((name, float) for name in ("roughness", "short_steps")),
     ]
@@ -23,7 +23,8 @@ REPORT = np.dtype(
 FINISHED, NOT_FINITE, HURRIED, NO_FAST_MOTION = range(4)
 
 _NOT_SMALL = 0.1
-_NOTICEABLE_RESONANCE = 1e-4
+# The estimate of the error may reach this many times the smallness, but stays between the limits.
+_USUAL_GAIN, _LEAST_ALLOWED, _MOST_ALLOWED = 25, 1e-4, 0.2
 _ROUGH = 1e-4
 _MANY_SHORT_STEPS = 150
 
@@ -35,13 +36,26 @@ class Caveat(NamedTuple):
     text: Callable[[Any], str]
 
 
+def _strays(reports: NDArray[np.void]) -> BoolArray:
+    allowed = np.minimum(
+        np.maximum(_USUAL_GAIN * reports["smallness"], _LEAST_ALLOWED), _MOST_ALLOWED
+    )
+    # A large perturbation has its own warning.
+    return (reports["deviation"] > allowed) & (reports["smallness"] <= _NOT_SMALL)
+
+
+def _is_resonant(reports: NDArray[np.void]) -> BoolArray:
+    """Whether one harmonic accounts for much of the error."""
+    return 4 * reports["resonance"] > np.minimum(reports["deviation"], 1)
+
+
 def _resonance(report: Any) -> str:
     harmonic = report["harmonic"].astype(int)
     harmonic *= np.sign(harmonic[np.flatnonzero(harmonic)[0]])
     return (
         f"the top is near a resonance at t = {report['resonance_time']:.4g}: the rates of its "
         f"nutation, precession and spin, taken {tuple(harmonic.tolist())} times, add up to nearly "
-        f"zero, and averaging may be out by {min(report['resonance'], 1):.1g} of the motion's size"
+        f"zero, and averaging may be out by {min(report['deviation'], 1):.1g} of the motion's size"
     )
 
 
@@ -57,10 +71,18 @@ CAVEATS = (
         lambda reports: reports["near_separatrix"] != 0,
         lambda report: (
             f"the top is near the separatrix at t = {report['separatrix_time']:.4g}: its nutation "
-            "slows down by the upper vertical, which is unstable or nearly so"
+            "slows down by the upper vertical, or by another tilt that is unstable or nearly so"
         ),
     ),
-    Caveat(lambda reports: reports["resonance"] > _NOTICEABLE_RESONANCE, _resonance),
+    Caveat(lambda reports: _strays(reports) & _is_resonant(reports), _resonance),
+    Caveat(
+        lambda reports: _strays(reports) & ~_is_resonant(reports),
+        lambda report: (
+            "the run is too long for averaging: what it leaves out builds up, by a drift of the "
+            f"second order or an instability, and by t = {report['deviation_time']:.4g} may reach "
+            f"{min(report['deviation'], 1):.1g} of the motion's size"
+        ),
+    ),
     Caveat(
         lambda reports: reports["roughness"] > _ROUGH,
         lambda report: (

@@ -46,19 +46,21 @@ class SlowMotion(Storable):
     vertical_momentum : ndarray
         Gz, the angular momentum along `vertical`.
     energy : ndarray
-        H, the potential of the restoring torque included.
+        H as in `Motion.energy`, but without the potential of a perturbation.
     spin : ndarray
         r, the component of ω along `axis`.
     roots : ndarray, shape (..., 3)
-        The roots of the cubic in cos θ, with θ the angle from `vertical` to `axis`. The top nutates
-        between the first two; the third lies outside (−1, 1), and is infinite without weight.
+        Where the nutation's speed is zero, in cos θ, with θ the angle from `vertical` to `axis`.
+        The top nutates between the first two. The third is the nearest other real root, or
+        infinite; under gravity alone it lies outside (−1, 1).
     nutation_bounds : ndarray, shape (..., 2)
         The least and the greatest θ.
     axis, vertical : ndarray, shape ensemble + (3,)
         The symmetry axis in body components, and the line of the field in space components.
     smallness : ndarray, shape ensemble
         The relative rate of change that the perturbation causes, over the angular frequency of the
-        nutation, at its largest in the run. The error of averaging is of this order.
+        nutation, at its largest in the run. The error of averaging is of this order, and at most
+        50 times as large (or 2e-4) where the result is `trusted`.
     trusted : ndarray of bool, shape ensemble
         False for the members that a warning was about.
     caveats : tuple of str
