@@ -47,7 +47,7 @@ def test_random_tops_that_are_trusted_keep_the_promise(seed):
     assert not outcome.caveats and outcome.accurate
 
 
-@pytest.mark.parametrize("seed", [0, 33, 221])
+@pytest.mark.parametrize("seed", [11, 33, 221])
 def test_random_tops_that_stray_are_flagged(seed):
     outcome = STUDY["outcome"](seed)
     assert outcome.caveats and not outcome.accurate
