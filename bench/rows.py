@@ -205,17 +205,23 @@ def collapsed():
 
 
 def averaged():
-    """The published top under growing drag. The full run is the reference, and ε the bound."""
+    """The published top under growing drag, and the same in a cubic potential."""
     epsilon = 1e-5
 
     def linear(start, slope):
         return Polynomial([start, slope * epsilon])
 
-    torque = (
-        ph.torques.Gravity(1).scaled(linear(0.8, 0.01))
-        + ph.torques.Damping([epsilon, epsilon, 0]).scaled(linear(0.125, 1))
-        + ph.torques.Damping([0, 0, epsilon]).scaled(linear(0.1, 1))
-    )
+    drag = ph.torques.Damping([epsilon, epsilon, 0]).scaled(linear(0.125, 1))
+    drag += ph.torques.Damping([0, 0, epsilon]).scaled(linear(0.1, 1))
+    for name, restoring in [
+        ("averaged Lagrange top", ph.torques.Gravity(1)),
+        ("averaged top in a cubic potential", ph.torques.Potential([0, 1, 0.2, 0.1])),
+    ]:
+        yield _averaged_row(name, restoring.scaled(linear(0.8, 0.01)) + drag, epsilon)
+
+
+def _averaged_row(name, torque, epsilon):
+    """The full run is the reference, and ε the bound."""
     body = ph.Body([1.8, 1.8, 1], mass=1, center_of_mass=[0, 0, 1])
     arguments = body, [0, 0, 1.73], np.linspace(0, 4 / epsilon, 101)
     attitude = Rotation.from_euler("x", 30, degrees=True)
@@ -229,9 +235,9 @@ def averaged():
         slow.result.energy - full.result.energy,
         slow.result.spin - full.result.omega[:, 2],
     )
-    name, error = "averaged Lagrange top, ε = 1e-5", float(np.abs(differences).max())
+    name, error = f"{name}, ε = 1e-5", float(np.abs(differences).max())
     columns = {"must": 100, "aim": 1000, "stated_error": epsilon}
-    yield Row(name, slow.seconds, error, 'polhode, "gauss"', full.seconds, **columns)
+    return Row(name, slow.seconds, error, 'polhode, "gauss"', full.seconds, **columns)
 
 
 def small_call():

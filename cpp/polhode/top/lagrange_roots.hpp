@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "polhode/top/lagrange_api.hpp"
 
@@ -45,13 +46,11 @@ Real ratio(Real a, Real b) {
 }
 
 // The angle theta at the distances x and y from the poles.
-inline double nutation_angle(double x, double y) {
-  return 2 * std::atan2(std::sqrt(x), std::sqrt(y));
-}
+inline double nutation_angle(double x, double y) { return 2 * std::atan(std::sqrt(x / y)); }
 
 // The same band, with theta measured from the other pole.
 inline NutationBand turned_over(const NutationBand& band) {
-  const double pi = nutation_angle(1, 0);
+  constexpr double pi = std::numbers::pi;
   return {{-band.roots[1], -band.roots[0], -band.roots[2]},
           {pi - band.bounds[1], pi - band.bounds[0]}};
 }

@@ -38,19 +38,21 @@ Polynomial speed_in_u(const FrozenTop& top) {
 }  // namespace
 
 Nutation::Nutation(const FrozenTop& top) {
-  moments.setZero(top.now.beta.size());
-  if (!top.is_heavy()) g.setZero(top.now.beta.size() + 1);
-  if (!(1 / top.pace() < HUGE_VAL)) return;
+  const double pace = top.pace();
+  const bool moves = pace > 1e-300;
   if (top.is_heavy()) {
-    swing_under_weight(top);
-  } else {
-    find_band(top);
-    sum_means();
+    moments.resize(1);
+    moments[0] = moves ? swing_under_weight(top, pace) : 0;
+    return;
   }
+  moments.setZero(top.now.beta.size()), g.setZero(top.now.beta.size() + 1);
+  if (!moves) return;
+  find_band(top);
+  sum_means();
 }
 
-void Nutation::swing_under_weight(const FrozenTop& top) {
-  const double pace = top.pace(), unit = 1 / pace;
+double Nutation::swing_under_weight(const FrozenTop& top, double pace) {
+  const double unit = 1 / pace;
   const double gap = top.gap * unit, n = top.n * unit;
   const double excess = top.excess * unit * unit, beta = top.now.beta[0] * unit * unit,
                b = abs(beta);
@@ -86,7 +88,7 @@ void Nutation::swing_under_weight(const FrozenTop& top) {
   const auto [agm, deficit] = polhode::agm(m, complement);
   frequency = pace * sqrt(span) * agm;
   const double climb = (far - near) * (m > 0 ? deficit / m : 0.5);
-  moments[0] = beta < 0 ? near + climb : far - climb;
+  return beta < 0 ? near + climb : far - climb;
 }
 
 void Nutation::find_band(const FrozenTop& top) {

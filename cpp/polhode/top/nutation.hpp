@@ -27,7 +27,8 @@ class Nutation {
   double crest = 0, other_crest = NAN;
 
  private:
-  void swing_under_weight(const FrozenTop& top);
+  // Gives the mean of x.
+  double swing_under_weight(const FrozenTop& top, double pace);
   void find_band(const FrozenTop& top);
   void sum_means();
 

@@ -110,11 +110,15 @@ double RadauStep::error(const SlowState& tolerances, double h) const {
 
 SlowState RadauStep::at(double fraction) const {
   const RadauRule& rule = radau_rule();
-  const Eigen::Array<double, kNodes, 1> distances = fraction - rule.nodes.array();
-  const double product = distances.prod();
-  if (int node; abs(product) < 1e-100) return distances.abs().minCoeff(&node), y.col(node);
-  const Eigen::Vector<double, kStages> shares = (rule.weights.array() / distances).tail<kStages>();
-  return y.col(0) + product * changes().lazyProduct(shares);
+  double product = fraction;
+  SlowState sum = SlowState::Zero();
+  for (int node = 1; node < kNodes; ++node) {
+    const double distance = fraction - rule.nodes[node];
+    if (distance == 0) return y.col(node);
+    product *= distance;
+    sum += rule.weights[node] / distance * (y.col(node) - y.col(0));
+  }
+  return y.col(0) + product * sum;
 }
 
 }  // namespace polhode::averaging

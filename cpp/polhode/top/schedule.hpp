@@ -36,10 +36,9 @@ class Schedule {
         potential[power] = (power % 2 ? pole : 1) * potential_of(part)[power];
       }
       const double* drag = part.values + member_ * part.stride;
-      shares_[i] = {.beta = 2 * deflated(potential, 1) / body_.transverse,
-                    .level = potential.sum(),
-                    .transverse_drag = drag[0] / body_.transverse,
-                    .axial_drag = drag[1] / body_.axial};
+      shares_[i].resize(degree_ + 3);
+      shares_[i] << value_at(potential, 1), drag[0] / body_.transverse, drag[1] / body_.axial,
+          2 * deflated(potential, 1) / body_.transverse;
     }
   }
 
@@ -65,12 +64,11 @@ class Schedule {
   // The values at up to kNodes times start + offset. False if a user's function failed.
   bool evaluate(double start, std::span<const double> offsets, Coefficients* values) const {
     const std::size_t count = offsets.size();
-    for (Coefficients& value : std::span(values, count)) {
-      value.beta.setZero(degree_);
-      value.strength = value.level = value.transverse_drag = value.axial_drag = 0;
-    }
+    // A column for each time: the level, the two drags, and then beta.
+    Eigen::Matrix<double, Eigen::Dynamic, kNodes, Eigen::RowMajor, kHighestPower + 3> sums;
+    sums.setZero(degree_ + 3, kNodes);
     const Piece* piece = pieces_.data();
-    const Coefficients* share = shares_.data();
+    const Polynomial* share = shares_.data();
     for (const TorquePart& part : parts_) {
       AtNodes<double> product, factor, t;
       product.fill(1);
@@ -86,15 +84,18 @@ class Schedule {
         }
         for (std::size_t i = 0; i < count; ++i) product[i] *= factor[i];
       }
-      for (std::size_t i = 0; i < count; ++i) {
-        values[i].beta += product[i] * share->beta;
-        values[i].level += product[i] * share->level;
-        values[i].transverse_drag += product[i] * share->transverse_drag;
-        values[i].axial_drag += product[i] * share->axial_drag;
+      const Eigen::Map<const Eigen::RowVector<double, kNodes>> factors(product.data());
+      for (int row = 0; row < share->size(); ++row) {
+        if ((*share)[row] != 0) sums.row(row) += (*share)[row] * factors;
       }
       ++share;
     }
-    for (Coefficients& value : std::span(values, count)) value.strength = strength_of(value.beta);
+    for (std::size_t i = 0; i < count; ++i) {
+      Coefficients& value = values[i];
+      value.level = sums(0, i), value.transverse_drag = sums(1, i), value.axial_drag = sums(2, i);
+      value.beta = sums.col(i).tail(degree_);
+      value.strength = strength_of(value.beta);
+    }
     return true;
   }
 
@@ -111,8 +112,8 @@ class Schedule {
   const std::size_t member_;
   const std::span<const TorquePart> parts_;
   const double earliest_, latest_;
-  int degree_ = 1;                    // of this member's potential
-  std::vector<Coefficients> shares_;  // of each part, before its profiles
+  int degree_ = 1;                  // of this member's potential
+  std::vector<Polynomial> shares_;  // each part's column of sums, before its profiles
   std::vector<Piece> pieces_;
 };
 

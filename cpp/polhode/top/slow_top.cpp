@@ -276,8 +276,12 @@ void SlowTop::write(const RadauStep& step, std::span<const std::int64_t> indices
     }
     failed_ |= !schedule_.evaluate(elapsed_, std::span(offsets).first(count), now.data());
 
+    // In a loop of their own, these overlap in the processor.
+    AtNodes<SlowState> states;
+    for (std::size_t i = 0; i < count; ++i) states[i] = step.at(ratio(offsets[i], h_));
+
     for (std::size_t i = 0; i < count; ++i) {
-      const FrozenTop top = frozen(step.at(ratio(offsets[i], h_)), now[i]);
+      const FrozenTop top = frozen(states[i], now[i]);
       const Nutation nutation(top);
       const double near = std::clamp(nutation.near, 0.0, 2.0);
       const double far = std::clamp(nutation.far, near, 2.0);

@@ -72,6 +72,9 @@ def _draw_roots(ax: Any, t: Array, roots: Array) -> None:
     finite = np.isfinite(roots)
     for i in np.flatnonzero(finite.any(axis=0)):
         root = np.where(finite[:, i], roots[:, i], np.nan)
+        if i == 2:
+            # No line joins the places of a third root that changes sides.
+            root[1:][np.diff(root > roots[:, :2].mean(axis=1))] = np.nan
         draw_line(ax, t, root, color=COLORS[i], label=f"$u_{i + 1}$")
     # A fast top's third root is far away, and would flatten the other two.
     if np.abs(roots[finite]).max(initial=0) > 4:
