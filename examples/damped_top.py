@@ -65,7 +65,7 @@ for number, (tilt, spin, published_roots), (left, right) in zip((1, 2), CASES, r
     slow.plot(full).savefig(f"damped_top_{number}.png")
 figure.savefig("damped_top_paper.png")
 
-# The paper lets the restoring torque depend on the tilt only slightly. Here that may be of any size.
+# In the paper the restoring torque depends on the tilt only slightly. Here that has no limit.
 slow, full = run(30, 1.73, Potential([0, 1, 0.4]).scaled(weight_moment))
 print("Case 1 in the potential μ (u + 0.4 u²), with u = cos θ")
 print(f"  H differs from the full motion's by {np.abs(slow.energy - full.energy).max():.1e}")
