@@ -81,7 +81,10 @@ momentum = np.multiply([A, A, C], omega) + np.array([0, 0, k])
 
 # The torque along the momentum, which the study cites: the free motion on another clock.
 rigid = ph.Body(body.inertia)
-for name, torque in [("Damping(0.1 I)", Damping(0.1 * rigid.inertia))]:
+for name, torque in [
+    ("Damping(0.1 I)", Damping(0.1 * rigid.inertia)),
+    ("Collinear(0.02)", ph.torques.Collinear(0.02)),
+]:
     tau = ph.solve(rigid, omega, torque=torque).reduced_time(t)
     along.plot(t, tau, label=name)
 along.set(xlabel="t", ylabel="reduced time τ", title="A torque along the momentum")

@@ -57,6 +57,15 @@ def test_the_readme_lists_every_page():
 
 def test_the_api_page_lists_every_public_name():
     text = (ROOT / "docs" / "api.md").read_text("utf-8")
-    modules = [ph, ph.elliptic, ph.gyrostat, ph.plot, ph.precession, ph.steady, ph.torques]
+    modules = [
+        ph,
+        ph.elliptic,
+        ph.gyrostat,
+        ph.plot,
+        ph.precession,
+        ph.rotation,
+        ph.steady,
+        ph.torques,
+    ]
     names = [name for module in modules for name in module.__all__]
     assert [name for name in names if not re.search(rf"`(polhode\.)?{name}\b", text)] == []

@@ -12,7 +12,7 @@ import polhode as ph
 from polhode import gyrostat, steady, torques
 from precession.support import designed, start
 
-MODULES = [ph, ph.elliptic, gyrostat, ph.plot, ph.precession, steady, torques]
+MODULES = [ph, ph.elliptic, gyrostat, ph.plot, ph.precession, ph.rotation, steady, torques]
 
 
 def results():
@@ -43,6 +43,7 @@ def results():
     yield from (gravity, orthogonal, orbit, torques.UniformField(spin, spin), torques.Damping(1))
     yield from (torques.CentralField(1), torques.Potential([0, 1]), torques.Constant(spin))
     yield from (torques.Function(lambda t, omega, quaternion: omega), gravity + orbit)
+    yield from (torques.Collinear(1), torques.Stateful(print, 0), torques.Sampled(print, 1))
     doubles = ctypes.POINTER(ctypes.c_double)
     yield torques.Compiled(ctypes.CFUNCTYPE(None, ctypes.c_double, *[doubles] * 3)(print))
     try:

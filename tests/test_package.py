@@ -11,8 +11,18 @@ import polhode as ph
 from support import ROOT
 
 PACKAGE = Path(ph.__file__).parent
-MODULES = [ph, ph.elliptic, ph.gyrostat, ph.plot, ph.precession, ph.steady, ph.torques]
-CORE_FOLDERS = ["base", "elliptic", "model", "engine", "free", "gyrostat", "top", "points"]
+MODULES = [ph, ph.elliptic, ph.gyrostat, ph.plot, ph.precession, ph.rotation, ph.steady, ph.torques]
+CORE_FOLDERS = [
+    "base",
+    "elliptic",
+    "formulas",
+    "model",
+    "engine",
+    "free",
+    "gyrostat",
+    "top",
+    "points",
+]
 
 
 def test_computing_loads_neither_matplotlib_nor_an_extra():

@@ -11,28 +11,26 @@ namespace {
 void gauss_step(benchmark::State& state) {
   const std::size_t members = state.range(0);
   const double moments[] = {1.2, 1.7, 2.3}, identity[] = {0, 0, 0, 1}, zero[] = {0, 0, 0};
-  const double down[] = {0, 0, -1}, moment[] = {0.1, 0.2, 0.3}, tilt[] = {0.6, 0, 0, 0.8};
+  const double weight[] = {-0.1, -0.2, -0.3}, tilt[] = {0.6, 0, 0, 0.8};
   std::vector<double> starts;
   for (std::size_t i = 0; i < members; ++i)
     starts.insert(starts.end(), {0.4, 0.003 * i - 0.7, 3.1});
-  Term gravity{};
-  gravity.parameters[0] = {down, 0, 3};
-  gravity.parameters[1] = {moment, 0, 3};
   const Problem problem{members,
                         {moments, 0, 3},
                         {identity, 0, 4},
                         {zero, 0, 3},
+                        {weight, 0, 3},
                         {starts.data(), 3, 3},
                         {tilt, 0, 4},
                         0,
-                        &gravity,
-                        1,
+                        {},
                         {}};
 
   const double end = 100;
   std::vector<double> omega(3 * members), quaternion(4 * members);
   std::vector<Outcome> outcomes(2 * members);
-  const Run run{1, &end, nullptr, 1e-16, {}, omega.data(), quaternion.data(), outcomes.data()};
+  const Run run{1,       &end,           nullptr, 1e-16, {}, omega.data(), quaternion.data(),
+                nullptr, outcomes.data()};
   for (auto _ : state) integrate_kernels().integrate(problem, run, {});
 
   double steps = 0;

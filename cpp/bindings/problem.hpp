@@ -1,14 +1,13 @@
-// Views the arrays and functions of `solvers/_core_problem.py` as the core's Problem.
+// Views the arrays and functions of `engine/_core_problem.py` as the core's Problem.
 #pragma once
 
 #include <algorithm>
 #include <deque>
 #include <initializer_list>
-#include <map>
-#include <string>
 #include <vector>
 
 #include "bindings/common.hpp"
+#include "polhode/model/check.hpp"
 
 namespace polhode::bindings {
 
@@ -30,113 +29,103 @@ class ProblemView {
     problem_.omega = column(source.attr("omega"), 3);
     problem_.quaternion = column(source.attr("quaternion"), 4);
     problem_.t0 = source.attr("t0").cast<double>();
-    for (const py::handle term : source.attr("terms")) terms_.push_back(read_term(term));
-    problem_.terms = terms_.data();
-    problem_.term_count = terms_.size();
-    problem_.callbacks = {this, call_torque, call_factor};
+    if (const py::object weight = source.attr("weight"); !weight.is_none()) {
+      problem_.weight = column(weight, 3);
+    }
+    if (const py::object laws = source.attr("laws"); !laws.is_none()) read_laws(laws, source);
+    problem_.callbacks = {this, call};
   }
   ProblemView(const ProblemView&) = delete;
 
   const Problem& problem() const { return problem_; }
 
  private:
+  using Numbers = py::array_t<std::int32_t, py::array::c_style | py::array::forcecast>;
+
   const Input& keep(const py::handle& array) { return arrays_.emplace_back(array.cast<Input>()); }
 
-  // A width of zero takes the array's own.
-  Column column(const py::handle& source, int width) {
+  // A width below zero takes the array's own.
+  Column column(const py::handle& source, int width = -1) {
     const Input& array = keep(source);
     require(array.ndim() == 2, "a parameter must have one row for each member, or one for all");
-    if (width == 0) width = array.shape(1);
+    if (width < 0) width = array.shape(1);
     return {array.data(), member_stride(array, problem_.members, width), width};
   }
 
-  Profile read_profile(const py::handle& source) {
-    Profile profile{};
-    if (!py::hasattr(source, "edges")) {
-      profile.kind = ProfileKind::callback;
-      profile.callback = source.ptr();
-      return profile;
-    }
-    const Input &edges = keep(source.attr("edges")), &origins = keep(source.attr("origins"));
-    const Input& coefficients = keep(source.attr("coefficients"));
-    require(coefficients.ndim() == 2 && coefficients.shape(0) == origins.size() &&
-                origins.size() > 0 && edges.size() == origins.size() + 1,
-            "the arrays of a profile do not fit together");
-    const bool periodic = source.attr("outside").cast<std::string>() == "periodic";
-    profile.kind = periodic ? ProfileKind::periodic : ProfileKind::extend;
-    profile.pieces = origins.size();
-    profile.coefficients_per_piece = coefficients.shape(1);
-    profile.edges = edges.data();
-    profile.origins = origins.data();
-    profile.coefficients = coefficients.data();
-    return profile;
+  // An array of whole numbers, as records made of them alone.
+  template <class Record>
+  List<Record> list(const py::handle& source) {
+    const Numbers& array = numbers_.emplace_back(source.cast<Numbers>());
+    require(array.nbytes() % sizeof(Record) == 0 && array.size() < (1 << 30),
+            "a list of the laws does not fit its records");
+    return {reinterpret_cast<const Record*>(array.data()), int(array.nbytes() / sizeof(Record))};
   }
 
-  Term read_term(const py::handle& source) {
-    // Each kind, with the widths of its parameters.
-    static const std::map<std::string, std::pair<TermKind, std::vector<int>>> kKinds{
-        {"field", {TermKind::field, {3, 3}}},
-        {"central", {TermKind::central, {1}}},
-        {"orbit", {TermKind::orbit, {1, 1, 1, 6}}},
-        {"potential", {TermKind::potential, {0}}},
-        {"damping", {TermKind::damping, {9}}},
-        {"body_torque", {TermKind::body_torque, {3}}},
-        {"space_torque", {TermKind::space_torque, {3}}},
-        {"orthogonal", {TermKind::orthogonal, {1}}},
-        {"compiled", {TermKind::compiled, {}}},
-        {"callback", {TermKind::callback, {}}},
-    };
-    const auto& [kind, widths] = kKinds.at(source.attr("kind").cast<std::string>());
-    Term term{};
-    term.kind = kind;
-    const py::list parameters = source.attr("parameters");
-    for (std::size_t i = 0; i < widths.size(); ++i) {
-      term.parameters[i] = column(parameters[i], widths[i]);
+  void read_laws(const py::object& source, const py::object& values) {
+    Laws& laws = problem_.laws;
+    for (const py::handle table : source.attr("tables")) {
+      const Input &edges = keep(table.attr("edges")), &entries = keep(table.attr("values"));
+      require(
+          entries.ndim() == 2 && edges.size() == entries.shape(0) + 1 && entries.size() < (1 << 30),
+          "the arrays of a table do not fit together");
+      tables_.push_back(
+          {edges.data(), entries.data(), int(entries.shape(0)), int(entries.shape(1))});
     }
-    std::vector<Profile>& profiles = profiles_.emplace_back();
-    for (const py::handle profile : source.attr("profiles")) {
-      profiles.push_back(read_profile(profile));
+    for (const py::handle each : source.attr("calls")) {
+      const auto arguments = list<std::int32_t>(each.attr("arguments"));
+      const auto results = list<std::int32_t>(each.attr("results"));
+      Call call{arguments.data, results.data, arguments.size, results.size, nullptr, nullptr};
+      const py::object& function = functions_.emplace_back(each.attr("function"));
+      if (py::isinstance<py::int_>(function)) {
+        call.compiled = reinterpret_cast<CompiledTorque>(function.cast<std::uintptr_t>());
+      } else {
+        call.function = function.ptr();
+      }
+      calls_.push_back(call);
     }
-    term.profiles = profiles.data();
-    term.profile_count = profiles.size();
-    const py::object code = source.attr("code");
-    if (kind == TermKind::callback) term.callback = code.ptr();
-    if (kind == TermKind::compiled) {
-      term.compiled = reinterpret_cast<CompiledTorque>(code.cast<std::uintptr_t>());
-    }
-    return term;
+    laws.tape = {source.attr("registers").cast<int>(),
+                 list<Instruction>(source.attr("code")),
+                 list<std::int32_t>(source.attr("sections")),
+                 {tables_.data(), int(tables_.size())},
+                 {calls_.data(), int(calls_.size())}};
+    laws.integrated = source.attr("integrated").cast<int>();
+    laws.held = source.attr("held").cast<int>();
+    laws.start = column(values.attr("further"));
+    laws.shared = column(values.attr("shared"));
+    laws.own = column(values.attr("own"));
+    laws.rates = list<std::int32_t>(source.attr("rates"));
+    laws.watched = list<std::int32_t>(source.attr("watched"));
+    laws.switches = list<Switch>(source.attr("switches"));
+    laws.clocks = list<Clock>(source.attr("clocks"));
+    laws.updates = list<Update>(source.attr("updates"));
+    laws.events = list<Event>(source.attr("events"));
+    laws.is_timed = source.attr("is_timed").cast<bool>();
+    laws.is_rough = source.attr("is_rough").cast<bool>();
+    const char* fault = fault_of(laws);
+    require(!fault, fault);
   }
 
-  static void receive(const py::object& result, std::size_t size, double* to) {
-    const Input values = result.cast<Input>();
-    require(static_cast<std::size_t>(values.size()) == size, "a callback gave the wrong size");
-    std::copy_n(values.data(), size, to);
-  }
-
-  static bool call_torque(void* context, void* callback, std::size_t count,
-                          const std::int64_t* member, const double* t, const double* omega,
-                          const double* quaternion, double* torque) {
+  static bool call(void* context, const Call& call, std::size_t count, const std::int64_t* member,
+                   const double* arguments, double* results) {
     return static_cast<ProblemView*>(context)->supervisor_.with_python([&] {
-      const py::handle function(static_cast<PyObject*>(callback));
-      receive(function(copy_of(member, {count}), copy_of(t, {count}), copy_of(omega, {count, 3}),
-                       copy_of(quaternion, {count, 4})),
-              3 * count, torque);
-    });
-  }
-
-  static bool call_factor(void* context, void* callback, std::size_t count, const double* t,
-                          double* factor) {
-    return static_cast<ProblemView*>(context)->supervisor_.with_python([&] {
-      receive(py::handle(static_cast<PyObject*>(callback))(copy_of(t, {count})), count, factor);
+      const py::handle function(static_cast<PyObject*>(call.function));
+      const auto values = function(copy_of(member, {count}),
+                                   copy_of(arguments, {count, std::size_t(call.argument_count)}))
+                              .cast<Input>();
+      require(std::size_t(values.size()) == count * call.result_count,
+              "a callback gave the wrong size");
+      std::copy_n(values.data(), values.size(), results);
     });
   }
 
   Supervisor& supervisor_;
   Problem problem_{};
-  std::vector<Term> terms_;
+  std::vector<Table> tables_;
+  std::vector<Call> calls_;
   // Deques, because what they hold must not move.
   std::deque<Input> arrays_;
-  std::deque<std::vector<Profile>> profiles_;
+  std::deque<Numbers> numbers_;
+  std::deque<py::object> functions_;
 };
 
 }  // namespace polhode::bindings

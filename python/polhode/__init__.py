@@ -13,10 +13,12 @@ from .motion import _account
 
 # Names load on first use. That keeps matplotlib out until a picture is drawn, and lets the command
 # line start, and report a fault in loading, before any of the heavy imports.
-_ROOMS = ["elliptic", "gyrostat", "plot", "precession", "steady", "torques"]
+_ROOMS = ["elliptic", "gyrostat", "plot", "precession", "rotation", "steady", "torques"]
 _NAMES = {
     "base._errors": "InputError IntegrationError NoExactSolution PolhodeError PolhodeWarning",
     "body._body": "Body",
+    "formulas._formula": "formula",
+    "formulas._lookup": "lookup",
     "free._closed_form": "FreeBodySolution",
     "motion._case": "Case",
     "motion._motion": "Motion",
@@ -43,6 +45,7 @@ if _typing.TYPE_CHECKING:
     from . import gyrostat as gyrostat
     from . import plot as plot
     from . import precession as precession
+    from . import rotation as rotation
     from . import steady as steady
     from . import torques as torques
     from .base._errors import InputError as InputError
@@ -51,6 +54,8 @@ if _typing.TYPE_CHECKING:
     from .base._errors import PolhodeError as PolhodeError
     from .base._errors import PolhodeWarning as PolhodeWarning
     from .body._body import Body as Body
+    from .formulas._formula import formula as formula
+    from .formulas._lookup import lookup as lookup
     from .free._closed_form import FreeBodySolution as FreeBodySolution
     from .motion._case import Case as Case
     from .motion._motion import Motion as Motion

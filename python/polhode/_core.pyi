@@ -20,6 +20,8 @@ __all__: list[str] = [
     "integrate",
     "lagrange_constants",
     "lagrange_states",
+    "operations",
+    "search_events",
     "supported_levels",
     "survey_points",
     "torque_values",
@@ -110,12 +112,12 @@ def integrate(
     times: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
     order: typing.Annotated[numpy.typing.ArrayLike, numpy.int64],
     tolerance: typing.SupportsFloat | typing.SupportsIndex,
-    observer: typing.Any,
     omega: numpy.typing.NDArray[numpy.float64],
     quaternion: numpy.typing.NDArray[numpy.float64],
+    further: numpy.typing.NDArray[numpy.float64],
     threads: typing.SupportsInt | typing.SupportsIndex,
     progress: typing.Any,
-) -> numpy.typing.NDArray[numpy.float64]: ...
+) -> tuple[numpy.typing.NDArray[numpy.float64], numpy.typing.NDArray[numpy.float64]]: ...
 def lagrange_constants(
     body: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
     omega: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
@@ -132,6 +134,13 @@ def lagrange_states(
     threads: typing.SupportsInt | typing.SupportsIndex,
     progress: typing.Any,
 ) -> None: ...
+def operations() -> list[str]: ...
+def search_events(
+    problem: typing.Any,
+    member: typing.SupportsInt | typing.SupportsIndex,
+    last: typing.SupportsFloat | typing.SupportsIndex,
+    stretches: typing.Any,
+) -> tuple[float, numpy.typing.NDArray[numpy.float64]]: ...
 def supported_levels() -> list[str]: ...
 def survey_points(
     points: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],

@@ -220,7 +220,7 @@ def rewritten(tmp_path, change):
     ("change", "message"),
     [
         (lambda e, d: e.pop("polhode_format"), "was not saved by polhode"),
-        (lambda e, d: e.update(polhode_format=2), "has format 2, .* upgrade polhode"),
+        (lambda e, d: e.update(polhode_format=3), "has format 3, .* upgrade polhode"),
         (lambda e, d: e.pop("omega"), "damaged: the array omega is missing"),
         (lambda e, d: e.update(omega=e["omega"][1:]), r"damaged: .* shape \(4, 3\)"),
         (lambda e, d: e.update(t=e["t"].astype(object)), "damaged: .*pickle"),

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <utility>
+#include <vector>
 
 #include "polhode/engine/increments.hpp"
 #include "polhode/model/euler.hpp"
@@ -17,6 +18,12 @@ struct Power {
   Real high;    // 6 and 7
 };
 
+// The size of a further state in a step whose first two moments are given.
+template <class Real>
+POLHODE_INLINE Real size_of(Real least_size, Real mean, Real slope) {
+  return least_size + abs(mean) + abs(slope);
+}
+
 template <class Layout>
 class Collocation {
  public:
@@ -24,7 +31,13 @@ class Collocation {
   using Start = std::array<Scalar, kStateSize>;
   using Rows = StateRowsOf<Layout>;
 
-  explicit Collocation(Euler<Layout>& euler) : euler_(euler) {}
+  // An integrated further state. It has its own units, so it is judged against its own size.
+  struct Further {
+    typename Layout::Row moments;
+    Scalar start{}, least_size{};
+  };
+
+  explicit Collocation(Euler<Layout>& euler) : further(euler.further.size()), euler_(euler) {}
 
   template <int N>
   void set_length(Scalar h) {
@@ -41,9 +54,11 @@ class Collocation {
   void guess(const Start& end, double from, Scalar length) {
     // Moments that are no guide may be NaN.
     if (const Mask unknown = length - Vec{} == 0; any(unknown)) {
-      for (auto& row : moments) {
+      const auto forget = [&](typename Layout::Row& row) {
         for (int k = 0; k < kWidth<kStages>; k += kLanes) row.set(k, unknown ? Vec{} : row(k));
-      }
+      };
+      for (auto& row : moments) forget(row);
+      for (Further& each : further) forget(each.moments);
     }
     for (int i = 0; i < kWidth<N>; i += kLanes) {
       const Vec x = mul_add(Layout::of_nodes(kTableau<N>.node, i), 2 * length, splat(2 * from - 1));
@@ -54,14 +69,18 @@ class Collocation {
         const double rise = (2 * k + 1.0) / (k + 1), fall = rise * (k - 2) / (2 * k - 3);
         basis[k] = mul_add(rise * x, basis[k - 1], -fall * basis[k - 2]);
       }
+      const auto value = [&](Scalar at_end, const typename Layout::Row& m) POLHODE_INLINE_LAMBDA {
+        Vec sum = at_end - Vec{};
 #pragma GCC unroll 8
-      for (int c = 0; c < kStateSize; ++c) {
-        Vec sum = end[c] - Vec{};
+        for (int k = 0; k < kStages; ++k) sum = mul_add(basis[k], Layout::at_node(m.at, k), sum);
+        return sum;
+      };
 #pragma GCC unroll 8
-        for (int k = 0; k < kStages; ++k) {
-          sum = mul_add(basis[k], Layout::at_node(moments[c].at, k), sum);
-        }
-        euler_.y[c].set(i, sum);
+      for (int c = 0; c < kStateSize; ++c) euler_.y[c].set(i, value(end[c], moments[c]));
+      for (std::size_t c = 0; c < further.size(); ++c) {
+        const auto& [m, start, least_size] = further[c];
+        const Scalar at_end = mul_add(Layout::at_node(m.at, 0), 1 - from, start);
+        store(euler_.further[c].value + i, value(at_end, m));
       }
     }
   }
@@ -85,13 +104,14 @@ class Collocation {
         (update<N, C>(y, spin, turn), ...);
       }(std::make_integer_sequence<int, kStateSize>{});
     }
+    if (!further.empty()) turn += update_further<N>();
     return Layout::sum(mul_add(spin, omega_weight, turn));
   }
 
   // The Legendre moments of the converged step: h y'(x) = sum_k (2k + 1) m_k P_k(x) for x in
   // [-1, 1]. m_0 is what the step adds to the state.
   template <int N>
-  void take_moments(Rows& to) {
+  void take_moments() {
     // The last sweep's increments lag its stages. That error is at the level of rounding, but has
     // the same sign at every step, and a million steps would add it up.
     take_torques<N>();
@@ -99,7 +119,12 @@ class Collocation {
     for (int c = 0; c < kStateSize; ++c) {
       Increments<Layout, N> increments;
       take_increments(c, increments);
-      increments.moments(to[c]);
+      increments.moments(moments[c]);
+    }
+    for (std::size_t c = 0; c < further.size(); ++c) {
+      Increments<Layout, N> increments;
+      take_further_increments(c, increments);
+      increments.moments(further[c].moments);
     }
   }
 
@@ -110,6 +135,13 @@ class Collocation {
       const Quaternion<Vec> q = quaternion_at(moments, k);
       const Vec turn = mul_add(q[0], q[0], q[1] * q[1]) + mul_add(q[2], q[2], q[3] * q[3]);
       sums.set(k, mul_add(dot(w, w), omega_weight, 4 * turn));
+    }
+    for (const auto& [m, start, least_size] : further) {
+      const Scalar unit =
+          1 / size_of(least_size, Layout::at_node(m.at, 0), Layout::at_node(m.at, 1));
+      for (int k = 0; k < kWidth<kStages>; k += kLanes) {
+        sums.set(k, mul_add(m(k) * unit, m(k) * unit, sums(k)));
+      }
     }
     const auto of = [&](int degree) { return Layout::at_node(sums.at, degree); };
     return {of(0), of(1) + of(2), of(4) + of(5), of(6) + of(7)};
@@ -125,7 +157,8 @@ class Collocation {
     return Layout::largest(rate);
   }
 
-  Rows moments;  // of the last 8-stage step
+  Rows moments;  // of the last step
+  std::vector<Further> further;
 
  private:
   // The numbers in a row of N nodes.
@@ -134,6 +167,7 @@ class Collocation {
 
   template <int N>
   POLHODE_INLINE void take_torques() {
+    euler_.template take_rates<kWidth<N>>();
     for (int i = 0; i < kWidth<N>; i += kLanes) {
       const Vector3<Vec> a = euler_.torque_over_inertia(i);
       for (int c = 0; c < 3; ++c) torques_[c].set(i, a[c]);
@@ -187,6 +221,32 @@ class Collocation {
       }
       euler_.y[c].set(i, value);
     });
+  }
+
+  template <int N>
+  POLHODE_INLINE void take_further_increments(int c, Increments<Layout, N>& increments) const {
+    const double* rate = euler_.further[c].rate;
+    increments.take(weight_, [&](int i) POLHODE_INLINE_LAMBDA { return load(rate + i); });
+  }
+
+  // Gives their squared relative changes at the end of the step, where those are greatest.
+  template <int N>
+  __attribute__((noinline)) Vec update_further() {
+    Vec change{};
+    for (std::size_t c = 0; c < further.size(); ++c) {
+      Increments<Layout, N> increments;
+      take_further_increments(c, increments);
+      double* row = euler_.further[c].value;
+      const Scalar least_size = further[c].least_size;
+      increments.stages(further[c].start, [&](int i, Vec value) POLHODE_INLINE_LAMBDA {
+        if (i == kWidth<N> - kLanes) {
+          const Vec relative = (value - load(row + i)) / (least_size + abs(value));
+          change = mul_add(relative, relative, change);
+        }
+        store(row + i, value);
+      });
+    }
+    return change;
   }
 
   Euler<Layout>& euler_;

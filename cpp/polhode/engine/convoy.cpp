@@ -1,5 +1,7 @@
 #include "polhode/engine/convoy.hpp"
 
+#include <utility>
+
 namespace polhode {
 
 namespace {
@@ -9,18 +11,36 @@ void set_lane(Lanes& lanes, int lane, const Values& values) {
   for (std::size_t i = 0; i < values.size(); ++i) lanes[i][lane] = values[i];
 }
 
-void set_lane(AcrossMembers::Row& row, int lane, const Row& values) {
-  for (int node = 0; node < kStages; ++node) row.at[node * kLanes + lane] = values.at[node];
-}
+}  // namespace
 
-void copy_lanes(Mask lanes, const StateRowsOf<AcrossMembers>& from,
-                StateRowsOf<AcrossMembers>& to) {
-  for (int c = 0; c < kStateSize; ++c) {
-    for (int i = 0; i < kStages * kLanes; i += kLanes) to[c].set(i, lanes ? from[c](i) : to[c](i));
+Convoy::Convoy(const Problem& problem)
+    : problem_(problem), euler_(problem.laws), converged_(kStateSize + problem.laws.integrated) {
+  const Laws& laws = problem.laws;
+  const Tape& tape = laws.tape;
+  if (!euler_.has_rates) return;
+  enum Role { kUnread, kSteady, kChanging, kOwn };
+  std::vector<Role> roles(tape.registers, kUnread);
+  const auto for_instructions = [&](std::initializer_list<int> sections, auto action) {
+    for (int section : sections) {
+      std::for_each(tape.code.data + tape.sections[section],
+                    tape.code.data + tape.sections[section + 1], action);
+    }
+  };
+  const auto changes = [&](int number) { roles[number] = roles[number] ? kChanging : kUnread; };
+  for (int number : laws.rates) roles[number] = kSteady;
+  for_instructions({kOnNewTimes, kRates}, [&](const Instruction& each) {
+    for (int i = 0; i < kOperands[int(each.operation)]; ++i) roles[each.from[i]] = kSteady;
+  });
+  for_instructions({kOnNewChoices, kOnNewHeld}, [&](const Instruction& each) { changes(each.to); });
+  for (const Switch& each : laws.switches) changes(each.choice);
+  for (int i = laws.integrated; i < laws.further(); ++i) changes(kFurther + i);
+  for_instructions({kOnNewTimes, kRates}, [&](const Instruction& each) { roles[each.to] = kOwn; });
+  for (int number = 0; number < tape.registers; ++number) {
+    if (number != kEpoch && number < kFurther + laws.integrated) continue;
+    if (roles[number] == kSteady) steady_.push_back({Vec{}, number});
+    if (roles[number] == kChanging) changing_.push_back({Vec{}, number});
   }
 }
-
-}  // namespace
 
 void Convoy::board(int lane, const Member& member) {
   const Euler<AcrossNodes>& own = member.euler;
@@ -30,31 +50,60 @@ void Convoy::board(int lane, const Member& member) {
   set_lane(euler_.weight, lane, own.weight);
   euler_.has_rotor |= own.has_rotor;
   euler_.has_weight |= own.has_weight;
-  euler_.torques.resize(own.torques.size());
-  for (std::size_t i = 0; i < own.torques.size(); ++i) {
-    auto& torque = euler_.torques[i];
-    torque.kind = own.torques[i].kind;
-    torque.table.resize(own.torques[i].table.size());
-    set_lane(torque.body, lane, own.torques[i].body);
-    set_lane(torque.space, lane, own.torques[i].space);
-    set_lane(torque.table, lane, own.torques[i].table);
-  }
-  copy_schedule(lane, member);
+  for (Carried& each : steady_) each.lanes[lane] = *own.machine.row(each.number);
+  versions_[lane] = member.choices.version() - 1;
+  has_boarded_ = true;
 }
 
-void Convoy::copy_schedule(int lane, const Member& member) {
-  for (std::size_t i = 0; i < euler_.torques.size(); ++i) {
-    const auto& own = member.euler.torques[i];
-    set_lane(euler_.torques[i].factor, lane, own.factor);
-    for (int c = 0; c < 3 && own.kind == TermKind::orbit; ++c) {
-      set_lane(euler_.torques[i].vector[c], lane, own.vector[c]);
+void Convoy::spread(const std::vector<Carried>& registers) {
+  for (const auto& [lanes, number] : registers) {
+    double* row = euler_.machine.row(number);
+    for (int node = 0; node < kStages; ++node) store(row + node * kLanes, lanes);
+  }
+}
+
+void Convoy::take_states(std::span<const std::unique_ptr<Stepper>> steppers) {
+  bool has_changed = false;
+  for (std::size_t lane = 0; lane < steppers.size(); ++lane) {
+    const Stepper& stepper = *steppers[lane];
+    for (std::size_t i = 0; i < step_.further.size(); ++i) {
+      step_.further[i].start[lane] = stepper.further()[i].start;
+      step_.further[i].least_size[lane] = stepper.further()[i].least_size;
     }
+    const unsigned version = stepper.member.choices.version();
+    if (std::exchange(versions_[lane], version) == version) continue;
+    for (Carried& each : changing_)
+      each.lanes[lane] = *stepper.member.euler.machine.row(each.number);
+    has_changed = true;
+  }
+  if (std::exchange(has_boarded_, false)) spread(steady_);
+  if (has_changed) spread(changing_);
+}
+
+void Convoy::place_stages(Vec start, Vec h) {
+  const Machine& machine = euler_.machine;
+  for (int node = 0; node < kStages; ++node) {
+    const Vec offset = h * kTableau<kStages>.node.at[node];
+    store(machine.row(kTime) + node * kLanes, problem_.t0 + (start + offset));
+    store(machine.row(kStart) + node * kLanes, start);
+    store(machine.row(kOffset) + node * kLanes, offset);
+  }
+  machine.run<kStages * kLanes>(kOnNewTimes);
+}
+
+// Sets the stages of some lanes aside, or brings them back.
+void Convoy::copy_lanes(Mask lanes, bool aside) {
+  for (std::size_t c = 0; c < converged_.size(); ++c) {
+    double *from = euler_.row(c), *to = converged_[c].at;
+    if (!aside) std::swap(from, to);
+    for (int i = 0; i < kStages * kLanes; i += kLanes)
+      store(to + i, lanes ? load(from + i) : load(to + i));
   }
 }
 
 void Convoy::advance(std::span<const std::unique_ptr<Stepper>> steppers) {
   // An empty lane takes a step of no length from zero.
-  RowOf<kLanes> start[kStateSize], h, stretch, least_rate;
+  RowOf<kLanes> start[kStateSize], elapsed, h, stretch, least_rate;
   for (std::size_t lane = 0; lane < steppers.size(); ++lane) {
     const Stepper& stepper = *steppers[lane];
     if (!stepper.awaits_step()) continue;
@@ -63,17 +112,19 @@ void Convoy::advance(std::span<const std::unique_ptr<Stepper>> steppers) {
     h.at[lane] = plan.h;
     stretch.at[lane] = plan.stretch;
     least_rate.at[lane] = plan.least_rate;
-    if (stepper.member.depends_on_time()) copy_schedule(lane, stepper.member);
+    elapsed.at[lane] = stepper.elapsed();
   }
   const Mask waiting = h(0) != 0;
   if (!any(waiting)) return;
 
+  if (euler_.has_rates) take_states(steppers);
+  if (problem_.laws.is_timed) place_stages(elapsed(0), h(0));
   Start y;
   for (int c = 0; c < kStateSize; ++c) y[c] = start[c](0);
   step_.set_length<kStages>(h(0));
   step_.guess<kStages>(y, 1, stretch(0));
   const Solved solved = solve(y, waiting, waiting ? least_rate(0) : splat(1));
-  step_.take_moments<kStages>(step_.moments);
+  step_.take_moments<kStages>();
   const Power<Vec> power = step_.power(1 / (solved.rate * solved.rate));
 
   // All are written before any is read: a copy would otherwise wait for the stores to drain.
@@ -84,7 +135,7 @@ void Convoy::advance(std::span<const std::unique_ptr<Stepper>> steppers) {
                       solved.pace[lane],
                       solved.rate[lane],
                       {power.mean[lane], power.slope[lane], power.middle[lane], power.high[lane]},
-                      {step_.moments[0].at + lane, kStages * kLanes, kLanes}};
+                      MomentsView(step_, lane)};
   }
   for (std::size_t lane = 0; lane < steppers.size(); ++lane) {
     if (waiting[lane]) steppers[lane]->conclude(attempts[lane]);
@@ -111,10 +162,10 @@ Convoy::Solved Convoy::solve(const Start& y, Mask waiting, Vec least_rate) {
     solved.effort = finished ? 1 + convergence.count() : solved.effort;
     waiting &= ~finished;
     if (!any(waiting)) break;
-    copy_lanes(finished, euler_.y, converged_);
+    copy_lanes(finished, true);
     set_aside |= finished;
   }
-  if (any(set_aside)) copy_lanes(set_aside, converged_, euler_.y);
+  if (any(set_aside)) copy_lanes(set_aside, false);
   return solved;
 }
 

@@ -14,6 +14,8 @@ namespace polhode {
 
 class Convoy {
  public:
+  explicit Convoy(const Problem& problem);
+
   // Takes up the member that a stepper has just started.
   void board(int lane, const Member& member);
 
@@ -29,13 +31,26 @@ class Convoy {
     Vec pace, rate;
   };
 
-  void copy_schedule(int lane, const Member& member);
+  // A register that the rates read, whose value the members' own machines work out.
+  struct Carried {
+    Vec lanes;
+    int number;
+  };
+
+  void spread(const std::vector<Carried>& registers);
+  void take_states(std::span<const std::unique_ptr<Stepper>> steppers);
+  void place_stages(Vec start, Vec h);
+  void copy_lanes(Mask lanes, bool aside);
   Vec sweep(const Start& y, Vec omega_weight);
   Solved solve(const Start& y, Mask waiting, Vec least_rate);
 
+  const Problem& problem_;
   Euler<AcrossMembers> euler_;
   Collocation<AcrossMembers> step_{euler_};
-  StateRowsOf<AcrossMembers> converged_;
+  std::vector<AcrossMembers::Row> converged_;
+  std::vector<Carried> steady_, changing_;
+  std::array<unsigned, kLanes> versions_{};
+  bool has_boarded_ = false;
 };
 
 }  // namespace polhode

@@ -1,9 +1,9 @@
-// The state within one step, as a polynomial in x from -1 to 1, in the user's axes.
+// Samples of omega and q within one step, from a polynomial in x from -1 to 1, in the user's axes.
 #pragma once
 
 #include <cstring>
 
-#include "polhode/engine/api.hpp"
+#include "polhode/engine/legendre.hpp"
 #include "polhode/model/frame.hpp"
 
 namespace polhode {
@@ -52,23 +52,9 @@ class DenseOutput {
     std::memcpy(quaternion, y + 3, 4 * sizeof(double));
   }
 
-  const double* coefficients() const { return powers_[0]; }
-
  private:
-  static_assert(kStepTerms == kMostNodes + 1);
+  static constexpr int kStepWidth = 8;
   using Coefficients = double[kStepTerms][kStepWidth];
-
-  // [k][n] is the coefficient of x^n in P_k. All are exact in doubles.
-  static constexpr auto kLegendrePowers = [] {
-    std::array<std::array<double, kStepTerms>, kStepTerms> p{};
-    p[0][0] = p[1][1] = 1;
-    for (int k = 1; k + 1 < kStepTerms; ++k) {
-      for (int n = 0; n <= k + 1; ++n) {
-        p[k + 1][n] = ((n > 0 ? (2 * k + 1) * p[k][n - 1] : 0) - k * p[k - 1][n]) / (k + 1);
-      }
-    }
-    return p;
-  }();
 
   alignas(64) Coefficients powers_;
 };

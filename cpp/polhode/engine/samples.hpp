@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <limits>
-#include <ranges>
 
 #include "polhode/engine/api.hpp"
 
@@ -14,11 +13,13 @@ class Samples {
   Samples() = default;
 
   // The times at t0 itself count as forward.
-  Samples(const Run& run, double t0, bool forward) : run_(&run), t0_(t0), step_(forward ? 1 : -1) {
-    const auto positions = std::views::iota(std::ptrdiff_t{0}, std::ptrdiff_t(run.samples));
-    const auto is_before = [&](std::ptrdiff_t position) { return elapsed_at(position) < 0; };
-    const std::ptrdiff_t before =
-        std::ranges::partition_point(positions, is_before) - positions.begin();
+  Samples(const Run& run, const Problem& problem, bool forward)
+      : run_(&run), t0_(problem.t0), width_(problem.laws.further()), step_(forward ? 1 : -1) {
+    std::ptrdiff_t before = 0;
+    for (std::ptrdiff_t end = run.samples; before < end;) {
+      const std::ptrdiff_t middle = before + (end - before) / 2;
+      elapsed_at(middle) < 0 ? before = middle + 1 : end = middle;
+    }
     next_ = forward ? before : before - 1;
     end_ = forward ? std::ptrdiff_t(run.samples) : -1;
   }
@@ -37,12 +38,14 @@ class Samples {
   double elapsed() const { return elapsed_at(next_); }
   double* omega() const { return run_->omega + 3 * (first_row_ + index(next_)); }
   double* quaternion() const { return run_->quaternion + 4 * (first_row_ + index(next_)); }
+  double* further() const { return run_->further + width_ * (first_row_ + index(next_)); }
   void pass() { next_ += step_; }
 
   void abandon() {
     for (; !done(); pass()) {
       std::fill_n(omega(), 3, std::numeric_limits<double>::quiet_NaN());
       std::fill_n(quaternion(), 4, std::numeric_limits<double>::quiet_NaN());
+      std::fill_n(further(), width_, std::numeric_limits<double>::quiet_NaN());
     }
   }
 
@@ -54,7 +57,7 @@ class Samples {
 
   const Run* run_ = nullptr;
   double t0_ = 0;
-  std::size_t first_row_ = 0;
+  std::size_t width_ = 0, first_row_ = 0;
   std::ptrdiff_t step_ = 1, next_ = 0, end_ = 0;
 };
 

@@ -21,20 +21,14 @@ class Spectrum {
   // singularity must not pass as that, so the allowance stops at `largest`, a rate.
   void allow_for_rounded_times(double resolution, double largest) {
     const double limit = largest / rate_;
-    noise_ += min(resolution * resolution * power_.slope, limit * limit);
+    timing_ = min(resolution * resolution * power_.slope, limit * limit);
   }
-
-  // A jump just inside an end of the step is seen by no stage, but h times the acceleration there
-  // then differs from the polynomial's, by `mismatch`.
-  void include_mismatch(const Vector3<double>& mismatch) {
-    const double scale = 1 / (rate_ * (2 * kStages + 1));
-    power_.high += scale * scale * dot(mismatch, mismatch);
-  }
+  double timing_noise() const { return timing_; }
 
   // The moments of degrees 4 to 7, carried on to degree 16 at the rate at which they fall. Across a
   // jump they hardly fall, and the estimate becomes the size of the jump itself.
   double error() const {
-    const double high = power_.high - noise_;
+    const double high = power_.high - noise_ - timing_;
     if (high <= 0) return 0;
     const double fall = high < power_.middle ? high / power_.middle : 1;
     return high * min(1, kCaution * (fall * fall) * (fall * fall));
@@ -48,7 +42,7 @@ class Spectrum {
   static constexpr double kCaution = 1e2;
 
   Power<double> power_;
-  double rate_, noise_;
+  double rate_, noise_, timing_ = 0;
 };
 
 class StepControl {
@@ -76,13 +70,28 @@ class StepControl {
       return false;
     }
     double growth = min(remedy(excess), just_rejected_ ? 1 : kMostGrowth);
-    if (effort > kEasySweeps) growth = min(growth, 1.2 - 0.025 * (effort - kEasySweeps));
+    if (effort > kEasySweeps) {
+      held_back_ += growth > 1.25;
+      growth = min(growth, 1.2 - 0.025 * (effort - kEasySweeps));
+    }
     // A step cut short by a breakpoint is no reason to slow down.
     const double next = h * max(growth, 0.5);
     length_ = min(growth >= 1 ? max(next, length_) : next, longest_);
     usual_ = max(usual_, h);
     just_rejected_ = false;
     return true;
+  }
+
+  // Whether a step with this squared error could well be much longer.
+  bool is_ample(double error) const { return remedy(error * inverse_goal_) > 2; }
+
+  // How often convergence, and not accuracy, has limited the step since this was last reset.
+  int held_back() const { return held_back_; }
+  void reset_held_back() { held_back_ = 0; }
+
+  void fail(double h) {
+    ++held_back_;
+    shrink(h, 0.4);
   }
 
   void limit(double length) { length_ = min(length_, length); }
@@ -119,7 +128,7 @@ class StepControl {
   double length_ = 0;
   double longest_ = 0;
   double usual_ = 0;
-  int crawled_ = 0;
+  int crawled_ = 0, held_back_ = 0;
   bool just_rejected_ = false;
 };
 

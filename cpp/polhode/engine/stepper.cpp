@@ -1,90 +1,63 @@
 #include "polhode/engine/stepper.hpp"
 
-#include "polhode/base/elementary.hpp"
+#include <utility>
+
+#include "polhode/engine/survey.hpp"
 
 namespace polhode {
 
 namespace {
 
-// A user's function may switch on at any time, unannounced. With at least this many steps in a
-// run, no gap between stages is longer than 0.6% of it.
-constexpr double kFewestBlindSteps = 32;
-
 // A step through this many radians of a small swing is exact to rounding.
 constexpr double kLongestSwing = 1.2;
 
-constexpr int kSamplesPerAdvance = 4096;
+// It keeps the square of a scale within range.
+constexpr double kLeastScale = 1e-130;
 
-// The probe's nodes: the state itself, then turned about each axis by twice this.
-constexpr int kProbeNodes = 4;
-constexpr double kNudge = 1e-4;
-
-template <int Count>
-std::array<Vector3<double>, Count> accelerations(const Euler<AcrossNodes>& euler) {
-  std::array<Vector3<double>, Count> result;
-  for (int first = 0; first < Count; first += kLanes) {
-    const Vector3<Vec> a = euler.acceleration(first);
-    for (int node = first; node < std::min(Count, first + kLanes); ++node) {
-      for (int c = 0; c < 3; ++c) result[node][c] = a[c][node - first];
-    }
-  }
-  return result;
-}
+// A step of Radau's costs about as much as this many of Gauss's, each of which spans 2 / decay.
+constexpr double kRadauCost = 8;
 
 }  // namespace
 
-Stepper::Time Stepper::Time::plus(double h) const {
-  const auto [sum, dropped] = exact_sum(high, h);
-  const auto [new_high, new_low] = exact_sum(sum, dropped + low);
-  return {new_high, new_low};
-}
-
-void Stepper::start(std::size_t index, const Samples& side) {
-  samples_ = side.of_member(index);
-  sign_ = side.forward() ? 1 : -1;
-  last_ = side.furthest_time() - problem_.t0;
-  member.confine_times(problem_.t0, side.furthest_time());
-  outcome_ = {};
-  now_ = {};
-  lost_ = {};
-  plan_.h = known_h_ = swing_rate_ = 0;
-  stop_ = std::numeric_limits<double>::quiet_NaN();
-  y_ = member.load(index);
-
-  for (; !samples_.done() && samples_.elapsed() == 0; samples_.pass()) {
-    std::copy_n(problem_.omega.of(index), 3, samples_.omega());
-    std::copy_n(problem_.quaternion.of(index), 4, samples_.quaternion());
-  }
-  if (samples_.done()) return finish(Status::finished, 0);
-  breakpoint_ = member.choose_pieces(0, side.forward());
-  begin_probe();
-}
+Stepper::Stepper(const Problem& problem, const Run& run, UserFunctions& user_functions)
+    : member(problem, user_functions),
+      problem_(problem),
+      run_(run),
+      laws_(problem.laws),
+      further_(laws_.further()),
+      next_further_(laws_.integrated),
+      further_lost_(laws_.integrated),
+      next_further_lost_(laws_.integrated),
+      recent_size_(laws_.integrated),
+      coarse_further_(laws_.integrated) {}
 
 void Stepper::advance() {
   switch (phase_) {
     case Phase::probing:
       return end_probe();
+    case Phase::planned_alone:
+      if (is_stiff_) return solve_stiff_step();
+      [[fallthrough]];
     case Phase::planned:
       begin_step();
-      if (member.has_user_functions()) return;
+      if (member.calls_users()) return;
       [[fallthrough]];
     case Phase::stepping:
       return solve_step();
-    case Phase::checking_ends:
+    case Phase::checking:
       return judge_step();
     case Phase::refining:
       return refine();
     case Phase::writing_more:
       return write_samples();
     case Phase::idle:
-    case Phase::observer_failed:
       return;
   }
 }
 
 template <int N>
 void Stepper::place_stages() {
-  if (!member.depends_on_time()) return;
+  if (!member.euler.has_rates) return;
   Row offset;
   for (int i = 0; i < N; i += kLanes) offset.set(i, plan_.h * kTableau<N>.node(i));
   member.place_nodes(N, now_.high, offset);
@@ -92,73 +65,83 @@ void Stepper::place_stages() {
 
 template <int N>
 Verdict Stepper::iterate() {
-  return member.has_user_functions() ? iteration_.improve<N>(step_, y_, run_.tolerance)
-                                     : iteration_.solve<N>(step_, y_);
+  return member.calls_users() ? iteration_.improve<N>(step_, y_, run_.tolerance)
+                              : iteration_.solve<N>(step_, y_);
 }
 
-// Near an equilibrium omega is tiny, while the rounding of q still stirs it at the rate of small
-// swings. Errors in omega are measured against that rate too, which a nudge of the attitude finds.
+// Puts one component of the 8-stage polynomial into the member's nodes.
+void Stepper::place_on_step(const Points& points, int c) {
+  combine(
+      points.rise.data(), kStages, start_of(c), [&](int k) { return attempt_.moments(c, k); },
+      member.euler.row(c));
+}
+
+// The resolution of the times in this step, as a part of it.
+double Stepper::timing() const {
+  const double clock = max(abs(now_.high), abs(problem_.t0 + now_.high));
+  return laws_.is_timed ? kEpsilon * clock / abs(plan_.h) : 0;
+}
+
 void Stepper::begin_probe() {
-  for (int node = 0; node < kProbeNodes; ++node) set_state(member.euler.y, node, y_);
-  for (int axis = 0; axis < 3; ++axis) {
-    Quaternion<double> nudge{0, 0, 0, sqrt(1 - kNudge * kNudge)};
-    nudge[axis] = kNudge;
-    const Quaternion<double> q = multiply(Quaternion<double>{y_[3], y_[4], y_[5], y_[6]}, nudge);
-    for (int c = 0; c < 4; ++c) member.euler.y[3 + c].at[1 + axis] = q[c];
-  }
-  member.place_nodes(kProbeNodes, now_.high, Row{});
+  probe_.place(now_.high, y_, further_.data());
   probed_here_ = true;
+  steps_since_probe_ = 0;
   phase_ = Phase::probing;
 }
 
 void Stepper::end_probe() {
-  const auto a = accelerations<kProbeNodes>(member.euler);
-  // A NaN drops out of these maxima, and is met again by the step.
-  double stiffness = 0, spin = 0, push = 0;
-  for (int c = 0; c < 3; ++c) {
-    for (int node = 1; node < kProbeNodes; ++node) {
-      stiffness = max(abs(a[node][c] - a[0][c]) / (2 * kNudge), stiffness);
-    }
-    spin = max(abs(y_[c]), spin);
-    push = max(abs(a[0][c]), push);
-  }
-  if (std::isinf(stiffness + push)) stiffness = push = 0;
-  swing_rate_ = sqrt(stiffness);
-
+  probe_.read();
   if (plan_.h == 0) {
-    attempt_.pace = spin;
-    const double span = abs(last_), rate = max(spin, sqrt(max(stiffness, push)));
-    const double longest = member.has_user_functions() ? span / kFewestBlindSteps : HUGE_VAL;
+    attempt_.pace = probe_.spin;
+    const double span = abs(last_);
+    const double rate = max(probe_.spin, max(probe_.swing_rate, sqrt(probe_.push)));
+    // A rough law may switch on at any time, unannounced. With this many steps in a run, no gap
+    // between stages is longer than 0.6% of it.
+    const double longest = laws_.is_rough && laws_.is_timed ? span / kFewestStretches : HUGE_VAL;
     // Any step beyond the end gives the same run.
     control_.begin(run_.tolerance, rate * span > kEpsilon ? rate : 0, span, longest);
   }
   plan_step();
 }
 
-bool Stepper::is_nearly_at_rest() const { return attempt_.pace < 0.1 * swing_rate_; }
+bool Stepper::is_nearly_at_rest() const { return attempt_.pace < 0.1 * probe_.swing_rate; }
 
 void Stepper::plan_step() {
+  if (control_.held_back() > patience_) consider_stiffness();
   // The error estimate cannot see a tiny swing, but an unstable one must grow at the right rate.
-  if (is_nearly_at_rest()) control_.limit(kLongestSwing / swing_rate_);
-  const double target = sign_ * min(sign_ * breakpoint_, sign_ * last_);
+  if (is_nearly_at_rest() && !is_stiff_) control_.limit(kLongestSwing / probe_.swing_rate);
+  const double target = sign_ * min(min(sign_ * change_, ticks_.next()), sign_ * last_);
   const double remaining = now_.until(target);
   // Breakpoints can be closer together than doubles are, this far from t0.
   if (sign_ * remaining <= 0) return finish(Status::collapsed, now_.high);
-  const bool lands = abs(remaining) <= 1.02 * control_.length();
-  plan_.h = lands ? remaining : sign_ * control_.length();
+  const double length = is_stiff_ ? radau_->fitting_length(control_.length()) : control_.length();
+  const bool lands = abs(remaining) <= 1.02 * length;
+  plan_.h = lands ? remaining : sign_ * length;
   next_ = lands ? Time{target, 0} : now_.plus(plan_.h);
-  plan_.stretch = known_h_ != 0 ? plan_.h / known_h_ : 0;
-  // A jump out of rest looks the same however short the step, so there it needs a scale. The last
-  // bound keeps the square of the scale within range.
+  // A jump out of rest looks the same however short the step, so there it needs a scale.
   const bool at_jump = abs(plan_.h) < 1e-9 * control_.usual();
-  plan_.least_rate = max(swing_rate_, at_jump ? 1e-8 / control_.usual() : 1e-130);
-  place_stages<kStages>();
-  phase_ = Phase::planned;
+  plan_.least_rate = max(probe_.swing_rate, at_jump ? 1e-8 / control_.usual() : kLeastScale);
+
+  const double reach = is_stiff_ ? min(abs(plan_.h), 1 / radau_->decay()) : abs(plan_.h);
+  for (int i = 0; i < laws_.integrated; ++i) {
+    step_.further[i].start = further_[i];
+    step_.further[i].least_size =
+        max(max(recent_size_[i], abs(further_[i])), max(reach * probe_.stirring[i], kLeastScale));
+  }
+  is_alone_ = is_stiff_ || member.choices.follow_nodes || (failures_here_ > 1 && laws_.integrated);
+  plan_.stretch = !is_alone_ && abs(plan_.h) < 4 * abs(known_h_) ? plan_.h / known_h_ : 0;
+  phase_ = is_alone_ ? Phase::planned_alone : Phase::planned;
 }
 
 void Stepper::begin_step() {
+  place_stages<kStages>();
   step_.set_length<kStages>(plan_.h);
   step_.guess<kStages>(y_, 1, plan_.stretch);
+  // In a chain of states that start from zero each sweep stirs one more, which is no divergence.
+  for (int i = 0; is_alone_ && i < std::min(laws_.integrated + 2, 16); ++i) {
+    member.take_rates_afresh();
+    step_.sweep<kStages>(y_, 0);
+  }
   iteration_.begin(plan_.least_rate);
   phase_ = Phase::stepping;
 }
@@ -166,78 +149,100 @@ void Stepper::begin_step() {
 void Stepper::solve_step() {
   const Verdict verdict = iterate<kStages>();
   if (verdict == Verdict::unfinished) return;
-  step_.take_moments<kStages>(step_.moments);
+  step_.take_moments<kStages>();
   conclude({verdict, iteration_.effort(), iteration_.pace(), iteration_.rate(),
-            step_.power(iteration_.omega_weight()),
-            MomentsView{step_.moments[0].at, kMostNodes, 1}});
+            step_.power(iteration_.omega_weight()), MomentsView(step_, 0)});
 }
 
 void Stepper::conclude(const Attempt& attempt) {
   if (attempt.verdict != Verdict::converged) return retry(attempt.verdict);
   attempt_ = attempt;
-  for (int c = 0; c < kStateSize; ++c) {
-    const auto [sum, lost] = exact_sum(y_[c], attempt.moments(c, 0) + lost_[c]);
-    next_y_[c] = sum;
-    next_lost_[c] = lost;
-  }
-  member.may_jump() ? begin_end_check() : judge_step();
+  take_end(attempt.moments);
+  if (!laws_.is_rough && !member.choices.follow_nodes) return judge_step();
+
+  const Points& points = Roughness::points();
+  for (int c = 0; c < kStateSize + laws_.integrated; ++c) place_on_step(points, c);
+  Row offset;
+  for (int i = 0; i < kMostNodes; i += kLanes) offset.set(i, plan_.h * points.node(i));
+  member.place_nodes(Roughness::kPoints, now_.high, offset);
+  phase_ = Phase::checking;
 }
 
-void Stepper::begin_end_check() {
-  set_state(member.euler.y, 0, y_);
-  set_state(member.euler.y, 1, next_y_);
-  Row offset;
-  offset.at[1] = next_.high - now_.high;
-  member.place_nodes(2, now_.high, offset);
-  phase_ = Phase::checking_ends;
+double Stepper::roughness() {
+  Euler<AcrossNodes>& euler = member.euler;
+  euler.take_rates<kMostNodes>();
+  std::array<Vector3<Vec>, (Roughness::kPoints + kLanes - 1) / kLanes> a;
+  for (std::size_t i = 0; i < a.size(); ++i) a[i] = euler.acceleration(i * kLanes);
+  double sum = 0;
+  for (int c = 0; c < 3; ++c) {
+    sum += Roughness::difference(
+        plan_.h, attempt_.rate, [&](int i) { return a[i / kLanes][c]; },
+        [&](int k) { return attempt_.moments(c, k); });
+  }
+  for (int c = kStateSize; c < kStateSize + laws_.integrated; ++c) {
+    const auto moment = [&](int k) { return attempt_.moments(c, k); };
+    const double size = size_of(step_.further[c - kStateSize].least_size, moment(0), moment(1));
+    sum += Roughness::difference(plan_.h, size, [&](int i) { return euler.rate(c, i); }, moment);
+  }
+  return sum;
 }
 
 void Stepper::judge_step() {
-  const double h = plan_.h;
+  const double h = abs(plan_.h);
   Spectrum spectrum(attempt_.power, attempt_.rate);
-  if (member.depends_on_time()) {
-    const double clock = max(abs(now_.high), abs(problem_.t0 + now_.high));
-    spectrum.allow_for_rounded_times(kEpsilon * clock / abs(h),
-                                     1e-6 * max(attempt_.rate, 1 / control_.usual()));
+  if (laws_.is_timed) {
+    spectrum.allow_for_rounded_times(timing(), 1e-6 * max(attempt_.rate, 1 / control_.usual()));
   }
-  if (phase_ == Phase::checking_ends) {
-    const auto a = accelerations<2>(member.euler);
-    for (int end = 0; end < 2; ++end) {
-      Vector3<double> mismatch;
-      for (int c = 0; c < 3; ++c) {
-        mismatch[c] = h * a[end][c];
-        for (int k = 0; k < kStages; ++k) {
-          mismatch[c] -= (end == 0 && k % 2 ? -1 : 1) * (2 * k + 1) * attempt_.moments(c, k);
-        }
-      }
-      // The step does not use its ends, so a torque such as sin(t) / t may be undefined there.
-      if (std::isfinite(dot(mismatch, mismatch))) spectrum.include_mismatch(mismatch);
+  const bool is_checked = phase_ == Phase::checking;
+  const double smooth = spectrum.error(), differences = is_checked ? roughness() : 0;
+  double rough = is_checked ? roughness_.error(differences, h, spectrum.timing_noise()) : 0;
+  // Across a jump the estimate is the error itself, so it gets none of the usual slack.
+  if (h < 1e-6 * control_.usual()) rough *= 1e3;
+  if (!control_.accept(h, max(rough, smooth), attempt_.effort)) {
+    // A state that starts from zero has no size yet, but this attempt shows the one that it will
+    // have.
+    for (int i = 0; i < laws_.integrated; ++i) {
+      recent_size_[i] = max(recent_size_[i], 1e-3 * abs(attempt_.moments(kStateSize + i, 0)));
+    }
+    return retry(Verdict::converged);
+  }
+  if (is_checked) roughness_.learn(differences, h, control_.is_ample(smooth), control_);
+
+  closeness_ = ticks_.is_due(next_.high) ? ticks_.closeness() : 0;
+  if (is_clear() && sign_ * next_.until(samples_.elapsed()) >= -closeness_) {
+    switching_.pass();
+    events_.pass();
+    return end_step();
+  }
+  for (int k = 0; k < kStages; ++k) {
+    for (int c = 0; c < kStateSize; ++c) step_.moments[c].at[k] = attempt_.moments(c, k);
+    for (int i = 0; i < laws_.integrated; ++i) {
+      step_.further[i].moments.at[k] = attempt_.moments(kStateSize + i, k);
     }
   }
-  if (!control_.accept(abs(h), spectrum.error(), attempt_.effort)) return retry(Verdict::converged);
-
-  outcome_.steps += 1;
-  if (!run_.observer.see && sign_ * next_.until(samples_.elapsed()) >= 0) return end_step();
-  for (int c = 0; c < kStateSize; ++c) {
-    for (int k = 0; k < kStages; ++k) step_.moments[c].at[k] = attempt_.moments(c, k);
-  }
   place_stages<kMostNodes>();
-  step_.set_length<kMostNodes>(h);
+  step_.set_length<kMostNodes>(plan_.h);
   step_.guess<kMostNodes>(next_y_, 0, 1);
   iteration_.begin(plan_.least_rate);
   phase_ = Phase::refining;
 }
 
-// A step that converged was too inaccurate, and the control has already shortened it.
-void Stepper::retry(Verdict verdict) {
-  if (verdict != Verdict::converged) control_.shrink(abs(plan_.h), 0.4);
-  const double resolution = kEpsilon * max(abs(now_.high), control_.usual());
-  if (verdict == Verdict::not_finite && control_.length() < resolution) {
-    return finish(Status::not_finite, now_.high);
+// Whether the 8-stage polynomial rules out every switch and event in this step.
+bool Stepper::is_clear() {
+  const bool searches = !switching_.empty() && !member.choices.follow_nodes;
+  if (!searches && events_.empty()) return true;
+  if (abs(plan_.h) * kFewestStretches > abs(last_)) {
+    switching_.suspect_all();
+    events_.suspect_all();
+    return false;
   }
-  if (control_.collapsed(abs(last_ - now_.high))) return finish(Status::collapsed, now_.high);
-  known_h_ = 0;
-  probed_here_ ? plan_step() : begin_probe();
+  const Points& points = chebyshev_points();
+  for (int c : laws_.watched) place_on_step(points, c);
+  Row offset;
+  for (int i = 0; i < kMostNodes; i += kLanes) offset.set(i, plan_.h * points.node(i));
+  member.set_times(kMostNodes, now_.high, offset);
+  const bool switches_are_clear = !searches || switching_.screen();
+  return events_.screen() && switches_are_clear;
 }
 
 void Stepper::refine() {
@@ -245,59 +250,88 @@ void Stepper::refine() {
   if (verdict == Verdict::unfinished) return;
   // The closer nodes may meet something that the stages missed.
   if (verdict != Verdict::converged) return retry(verdict);
-  StateRows moments;
-  step_.take_moments<kMostNodes>(moments);
-  dense_.fit(y_, moments, member.frame());
-  const Observer& observer = run_.observer;
-  if (observer.see && !observer.see(observer.context, member.index(), now_.high, next_.high,
-                                    dense_.coefficients(), &stop_)) {
-    phase_ = Phase::observer_failed;
-    return;
+  // The next guess must be the same whether or not this step held samples.
+  const StateRows coarse = step_.moments;
+  for (int i = 0; i < laws_.integrated; ++i) coarse_further_[i] = step_.further[i].moments;
+  step_.take_moments<kMostNodes>();
+  const StateRows fine = std::exchange(step_.moments, coarse);
+  for (int i = 0; i < laws_.integrated; ++i) {
+    path_.fit(kStateSize + i, further_[i],
+              std::exchange(step_.further[i].moments, coarse_further_[i]));
   }
-  write_samples();
+  search_step(fine);
 }
 
-void Stepper::write_samples() {
-  // Copies, which the compiler can keep in registers across the stores.
-  Samples samples = samples_;
-  const Time now = now_,
-             end = std::isnan(stop_) ? next_ : Time{std::nextafter(stop_, sign_ * HUGE_VAL), 0};
-  const double sign = sign_, scale = 2 / plan_.h;
-  int written = 0;
-  for (; written < kSamplesPerAdvance && !samples.done(); ++written, samples.pass()) {
-    const double elapsed = samples.elapsed();
-    if (sign * end.until(elapsed) >= 0) break;
-    dense_.evaluate(now.until(elapsed) * scale - 1, samples.omega(), samples.quaternion());
+// A step that converged was too inaccurate, and the control has already shortened it.
+void Stepper::retry(Verdict verdict) {
+  if (verdict != Verdict::converged) {
+    control_.fail(abs(plan_.h));
+    ++failures_here_;
   }
-  samples_ = samples;
-  phase_ = Phase::writing_more;
-  if (written == kSamplesPerAdvance) return;
-  std::isnan(stop_) ? end_step() : finish(Status::stopped, stop_);
-}
-
-void Stepper::end_step() {
-  y_ = next_y_;
-  lost_ = next_lost_;
-  now_ = next_;
-  known_h_ = plan_.h;
-  probed_here_ = false;
-  for (; !samples_.done() && now_.until(samples_.elapsed()) == 0; samples_.pass()) {
-    member.frame().state_to_user(y_, samples_.omega(), samples_.quaternion());
+  // A branch that is carried past its switch may leave its domain.
+  if (verdict == Verdict::not_finite && !switching_.empty()) member.choices.follow_nodes = true;
+  const double resolution = kEpsilon * max(abs(now_.high), control_.usual());
+  if (verdict == Verdict::not_finite && (control_.length() < resolution || member.failed())) {
+    return finish(Status::not_finite, now_.high);
   }
-  if (samples_.done()) return finish(Status::finished, last_);
   if (control_.collapsed(abs(last_ - now_.high))) return finish(Status::collapsed, now_.high);
-  if (now_.until(breakpoint_) != 0) return is_nearly_at_rest() ? begin_probe() : plan_step();
-  breakpoint_ = member.choose_pieces(now_.high, samples_.forward());
   known_h_ = 0;
-  begin_probe();
+  probed_here_ ? plan_step() : begin_probe();
 }
 
-void Stepper::finish(Status status, double elapsed) {
-  samples_.abandon();
-  outcome_.status = static_cast<double>(status);
-  outcome_.elapsed = elapsed;
-  run_.outcomes[2 * member.index() + !samples_.forward()] = outcome_;
-  phase_ = Phase::idle;
+void Stepper::prepare_radau(double h) {
+  const double spin = max(abs(y_[0]), max(abs(y_[1]), abs(y_[2])));
+  for (int c = 0; c < kStateSize + laws_.integrated; ++c) {
+    radau_->start[c] = start_of(c);
+    radau_->scale[c] = c < 3            ? max(spin, plan_.least_rate)
+                       : c < kStateSize ? 0.5
+                                        : step_.further[c - kStateSize].least_size;
+  }
+  if (h != 0) radau_->linearize(now_.high, h);
+}
+
+// Convergence has been limiting the step. Goes over to Radau's if a fast decay is the cause, and if
+// enough of the run is left to repay it.
+void Stepper::consider_stiffness() {
+  control_.reset_held_back();
+  if (is_stiff_) return;
+  const double h = control_.length();
+  if (!member.euler.has_rates || abs(last_ - now_.high) < 30 * kRadauCost * h) return;
+  patience_ = std::min(3 * patience_, 1 << 20);
+  if (!radau_) radau_ = std::make_unique<Radau>(member);
+  prepare_radau(sign_ * h);
+  is_stiff_ = radau_->decay() * h > 0.2;
+  mild_steps_ = 0;
+}
+
+void Stepper::solve_stiff_step() {
+  Radau& radau = *radau_;
+  const double h = abs(plan_.h);
+  prepare_radau(radau.is_stale() && !radau.is_fresh() ? plan_.h : 0);
+  Verdict verdict = radau.solve(now_.high, plan_.h);
+  if (verdict != Verdict::converged && !radau.is_fresh()) {
+    prepare_radau(plan_.h);
+    verdict = radau.solve(now_.high, plan_.h);
+  }
+  if (verdict != Verdict::converged) return retry(verdict);
+  if (!control_.accept(h, radau.error(timing()), 0)) return retry(Verdict::converged);
+
+  outcome_.stiff_steps += 1;
+  mild_steps_ = radau.decay() * h < 2 * kRadauCost ? mild_steps_ + 1 : 0;
+  is_stiff_ = mild_steps_ < 12;
+  if (!is_stiff_) control_.limit(2 / radau.decay());
+  take_end([&](int c, int k) { return radau.moments[c].at[k]; });
+  attempt_.pace = max(abs(next_y_[0]), max(abs(next_y_[1]), abs(next_y_[2])));
+  attempt_.rate = radau.scale[0];
+  closeness_ = ticks_.is_due(next_.high) ? ticks_.closeness() : 0;
+  for (int i = 0; i < laws_.integrated; ++i) {
+    path_.fit(kStateSize + i, further_[i], radau.moments[kStateSize + i]);
+  }
+  StateRows moments;
+  std::copy_n(radau.moments.begin(), kStateSize, moments.begin());
+  switching_.suspect_all();
+  events_.suspect_all();
+  search_step(moments);
 }
 
 }  // namespace polhode

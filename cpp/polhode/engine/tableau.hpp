@@ -5,21 +5,9 @@
 // and Murua, that can hold exactly in doubles, so rounded constants cause no drift.
 #pragma once
 
-#include <numbers>
-
-#include "polhode/model/nodes.hpp"
+#include "polhode/engine/legendre.hpp"
 
 namespace polhode {
-
-// P_0(x) to P_{Size - 1}(x).
-template <int Size>
-std::array<long double, Size> legendre(long double x) {
-  std::array<long double, Size> p{1, x};
-  for (int k = 1; k + 1 < Size; ++k) {
-    p[k + 1] = ((2 * k + 1.0L) / (k + 1)) * x * p[k] - (k / (k + 1.0L)) * p[k - 1];
-  }
-  return p;
-}
 
 template <int N>
 struct Tableau {
@@ -33,34 +21,31 @@ struct Tableau {
   double mirrored[N / 2][N / 2];
 
   Tableau() {
-    using Wide = long double;
-    std::array<std::array<Wide, N + 1>, N> p;
+    std::array<Legendre, N> p;
     for (int i = 0; i < N; ++i) {
-      Wide x = -std::cos(std::numbers::pi * (i + 0.75) / (N + 0.5)), slope = 0;
-      for (int iteration = 0; iteration < 8; ++iteration) {
-        p[i] = legendre<N + 1>(x);
-        slope = N * (p[i][N - 1] - x * p[i][N]) / (1 - x * x);
-        x -= p[i][N] / slope;
-      }
-      node.at[i] = (1 + x) / 2;
-      weight.at[i] = 1 / ((1 - x * x) * slope * slope);
-      for (int k = 0; k < N; ++k) moment[i].at[k] = p[i][k];
+      const Wide x = root_near(-std::cos(std::numbers::pi * (i + 0.75) / (N + 0.5)),
+                               [](const Legendre& values) { return values[N]; });
+      p[i] = legendre(x);
+      node.at[i] = double((1 + x) / 2);
+      weight.at[i] = double((1 - x * x) / (N * N * p[i][N - 1] * p[i][N - 1]));
+      for (int k = 0; k < N; ++k) moment[i].at[k] = double(p[i][k]);
     }
     const auto mu = [&](int i, int j) {
       Wide twice = 1 + p[i][1];
-      for (int k = 1; k < N; ++k) twice += p[j][k] * (p[i][k + 1] - p[i][k - 1]);
+      for (int k = 1; k < N; ++k) twice = twice + p[j][k] * (p[i][k + 1] - p[i][k - 1]);
       return twice / 2;
     };
     for (int j = 0; j < N; ++j) {
       stage[j].at[j] = 0.5;
       for (int i = j + 1; i < N; ++i) {
         // Below the diagonal mu is near 1, so the subtraction is exact.
-        stage[j].at[i] = mu(i, j);
+        stage[j].at[i] = double(mu(i, j));
         stage[i].at[j] = 1 - stage[j].at[i];
       }
     }
     for (int i = 0; i < N / 2; ++i) {
-      for (int j = 0; j < N / 2; ++j) mirrored[i][j] = (mu(i, j) + mu(i, N - 1 - j) - 1) / 2;
+      for (int j = 0; j < N / 2; ++j)
+        mirrored[i][j] = double((mu(i, j) + mu(i, N - 1 - j) - 1) / 2);
     }
   }
 };

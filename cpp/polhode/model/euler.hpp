@@ -1,12 +1,13 @@
-// Euler's equations and the formula of every torque, at the nodes of a step.
+// Euler's equations at the nodes of a step. Weight, the commonest torque, is written out here, and
+// every other comes from the tape.
 //
 // They are in principal axes, where omega x I omega has no cancellation even for a needle, and are
 // divided through by the moments, so that the unit of inertia drops out.
 #pragma once
 
-#include <limits>
 #include <vector>
 
+#include "polhode/model/choices.hpp"
 #include "polhode/model/nodes.hpp"
 #include "polhode/model/problem.hpp"
 
@@ -18,36 +19,58 @@ struct Euler {
   // The matrix of x -> (v x x) / I, without its zero diagonal.
   using ScaledCross = std::array<Scalar, 6>;
 
-  struct Torque {
-    typename Layout::Row factor;  // the product of its profiles, and of its strength if it has one
-    std::array<typename Layout::Row, 3> vector;  // an orbit's radial direction, or a user's torque
-    TermKind kind;
-    Vector3<Scalar> body{};     // in principal axes: a moment, a torque or the body's z axis
-    Vector3<Scalar> space{};    // a field or a torque
-    std::vector<Scalar> table;  // the damping matrix, or the coefficients of V'
+  static constexpr int kWidth = sizeof(typename Layout::Row) / sizeof(double);
+
+  // The rows of an integrated further state.
+  struct Further {
+    double* value;
+    const double* rate;
   };
+
+  explicit Euler(const Laws& laws)
+      : machine(laws.tape, kWidth, y[0].at, kState, kStateSize), has_rates(laws.rates.size > 0) {
+    for (int c = 0; c < 3 && has_rates; ++c) torque[c] = machine.row(laws.rates[c]);
+    for (int i = 0; i < laws.integrated; ++i) {
+      further.push_back({machine.row(kFurther + i), machine.row(laws.rates[3 + i])});
+    }
+  }
 
   StateRowsOf<Layout> y;  // the state at each node
 
-  Vector3<Scalar> moments{}, inverse_moments{};
+  Vector3<Scalar> inverse_moments{};
   Vector3<Scalar> coupling{};  // (I2 - I3) / I1 and so on
   ScaledCross rotor{};
-  ScaledCross weight{};  // all steady fields along z, which are the common case, as one
+  ScaledCross weight{};
   bool has_rotor = false;
   bool has_weight = false;
-  std::vector<Torque> torques;  // the rest
-  Scalar least_turning{};       // the smallest |Q|^2 / I1^2 at which Q still has a direction
 
-  // d omega / dt at the Vec of nodes from `first`.
+  Machine machine;
+  bool has_rates;
+  Vector3<const double*> torque{};
+  std::vector<Further> further;
+  Choices* choices = nullptr;  // of a single member
+
+  // Runs the tape on the first Count numbers of each row, with the values that users' functions
+  // last gave.
+  template <int Count>
+  POLHODE_INLINE void take_rates() {
+    if (!has_rates) return;
+    if (choices && choices->follow_nodes) choices->make_at_nodes();
+    machine.run<Count>(kRates);
+  }
+
+  // The row of any integrated component.
+  double* row(int c) { return c < kStateSize ? y[c].at : further[c - kStateSize].value; }
+
+  // d omega / dt at the Vec of nodes from `first`, once the tape has run.
   POLHODE_INLINE Vector3<Vec> acceleration(int first) const {
     return with_gyroscopic(vector_at(y, first), torque_over_inertia(first));
   }
 
   POLHODE_INLINE Vector3<Vec> torque_over_inertia(int first) const {
     Vec a[3] = {};
-    if (!torques.empty()) {
-      const Vector3<Vec> others = other_torques(first);
-      for (int i = 0; i < 3; ++i) a[i] = others[i];
+    if (has_rates) {
+      for (int i = 0; i < 3; ++i) a[i] = load(torque[i] + first) * inverse_moments[i];
     }
     if (has_weight) add_cross(weight, half_vertical(quaternion_at(y, first)), a);
     return {a[0], a[1], a[2]};
@@ -71,11 +94,11 @@ struct Euler {
     return to;
   }
 
-  // |Q|^2 / I1^2, from -Q / I.
-  Vec turning_squared(const Vector3<Vec>& gyroscopic) const {
-    Vector3<Vec> q;
-    for (int i = 0; i < 3; ++i) q[i] = gyroscopic[i] * (moments[i] * inverse_moments[0]);
-    return dot(q, q);
+  // The rate of any integrated component but those of omega.
+  POLHODE_INLINE Vec rate(int c, int first) const {
+    if (c >= kStateSize) return load(further[c - kStateSize].rate + first);
+    const Vector3<Vec> w = vector_at(y, first);
+    return 0.5 * multiply(quaternion_at(y, first), Quaternion<Vec>{w[0], w[1], w[2], {}})[c - 3];
   }
 
  private:
@@ -89,75 +112,6 @@ struct Euler {
   static POLHODE_INLINE Vector3<Vec> half_vertical(const Quaternion<Vec>& q) {
     return {mul_add(q[0], q[2], -(q[3] * q[1])), mul_add(q[1], q[2], q[3] * q[0]),
             mul_add(q[3], q[3], q[2] * q[2]) - mul_add(q[0], q[0], q[1] * q[1])};
-  }
-
-  static POLHODE_INLINE Vector3<Vec> vertical(const Quaternion<Vec>& q) {
-    const Vector3<Vec> half = half_vertical(q);
-    return {2 * half[0], 2 * half[1], half[2]};
-  }
-
-  template <class Real>
-  POLHODE_INLINE void add_torque(const Vector3<Real>& torque, Vec scale, Vec* a) const {
-    for (int i = 0; i < 3; ++i) a[i] = mul_add(scale * inverse_moments[i], torque[i], a[i]);
-  }
-
-  // scale e x I e
-  POLHODE_INLINE void add_gradient(const Vector3<Vec>& e, Vec scale, Vec* a) const {
-    for (int i = 0; i < 3; ++i) {
-      a[i] = mul_add(-(scale * coupling[i]), e[(i + 1) % 3] * e[(i + 2) % 3], a[i]);
-    }
-  }
-
-  __attribute__((noinline)) Vector3<Vec> other_torques(int first) const {
-    Vec a[3] = {};
-    for (const Torque& torque : torques) {
-      const Vec factor = torque.factor(first);
-      switch (torque.kind) {
-        case TermKind::field:
-          add_torque(cross(torque.body, to_body(quaternion_at(y, first), torque.space)), factor, a);
-          break;
-        case TermKind::central:
-          add_gradient(vertical(quaternion_at(y, first)), factor, a);
-          break;
-        case TermKind::orbit:
-          add_gradient(to_body(quaternion_at(y, first), vector_at(torque.vector, first)), factor,
-                       a);
-          break;
-        case TermKind::potential: {
-          const Vector3<Vec> gamma = vertical(quaternion_at(y, first));
-          const Vec height = dot(gamma, torque.body);
-          Vec slope{};
-          for (std::size_t k = torque.table.size(); k-- > 0;) {
-            slope = mul_add(slope, height, torque.table[k]);
-          }
-          add_torque(cross(gamma, torque.body), factor * slope, a);
-          break;
-        }
-        case TermKind::damping:
-          add_torque(transform(torque.table.data(), vector_at(y, first)), factor, a);
-          break;
-        case TermKind::body_torque:
-          add_torque(torque.body, factor, a);
-          break;
-        case TermKind::space_torque:
-          add_torque(to_body(quaternion_at(y, first), torque.space), factor, a);
-          break;
-        case TermKind::orthogonal: {
-          const Vector3<Vec> free = with_gyroscopic(vector_at(y, first), {});
-          const Vec size = turning_squared(free);
-          Vec scale = size > least_turning ? factor * -inverse_moments[0] / sqrt(size)
-                                           : splat(std::numeric_limits<double>::quiet_NaN());
-          scale = factor == 0 ? Vec{} : scale;
-          for (int i = 0; i < 3; ++i) a[i] = mul_add(scale, free[i], a[i]);
-          break;
-        }
-        case TermKind::compiled:
-        case TermKind::callback:
-          add_torque(vector_at(torque.vector, first), factor, a);
-          break;
-      }
-    }
-    return {a[0], a[1], a[2]};
   }
 };
 

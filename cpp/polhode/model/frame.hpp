@@ -14,6 +14,8 @@ class Frame {
       : turn_{quaternion[0], quaternion[1], quaternion[2], quaternion[3]},
         turned_(turn_[0] != 0 || turn_[1] != 0 || turn_[2] != 0) {}
 
+  bool is_turned() const { return turned_; }
+
   Vector3<double> to_principal(const double* vector) const {
     const Vector3<double> v{vector[0], vector[1], vector[2]};
     return turned_ ? to_body(turn_, v) : v;
@@ -21,18 +23,6 @@ class Frame {
 
   Vector3<double> to_user(const Vector3<double>& v) const {
     return turned_ ? to_body(conjugate(turn_), v) : v;
-  }
-
-  // A row-major matrix that takes body vectors to body vectors.
-  std::array<double, 9> matrix_to_principal(const double* matrix) const {
-    std::array<double, 9> result;
-    for (int column = 0; column < 3; ++column) {
-      Vector3<double> axis{};
-      axis[column] = 1;
-      const Vector3<double> image = to_principal(transform(matrix, to_user(axis)).data());
-      for (int row = 0; row < 3; ++row) result[3 * row + column] = image[row];
-    }
-    return result;
   }
 
   State state_to_principal(const double* omega, const double* quaternion) const {
@@ -46,8 +36,8 @@ class Frame {
   void state_to_user(const State& y, double* omega, double* quaternion) const {
     Quaternion<double> q{y[3], y[4], y[5], y[6]};
     if (turned_) q = multiply(q, conjugate(turn_));
-    std::ranges::copy(to_user({y[0], y[1], y[2]}), omega);
-    std::ranges::copy(q, quaternion);
+    std::copy_n(to_user({y[0], y[1], y[2]}).data(), 3, omega);
+    std::copy_n(q.data(), 4, quaternion);
   }
 
  private:

@@ -1,75 +1,70 @@
-// One member of an ensemble: puts its parameters into Euler's equations, and brings those that
-// depend on time up to date for each set of nodes.
+// One member of an ensemble: puts its parameters into Euler's equations and the tape's registers,
+// and brings what depends on time up to date for each set of nodes.
 #pragma once
 
 #include <vector>
 
+#include "polhode/model/choices.hpp"
 #include "polhode/model/euler.hpp"
 #include "polhode/model/frame.hpp"
-#include "polhode/model/orbit.hpp"
-#include "polhode/model/profile.hpp"
 
 namespace polhode {
 
+class UserFunctions;
+
 class Member {
  public:
-  explicit Member(const Problem& problem);
+  Member(const Problem& problem, UserFunctions& user_functions);
 
-  // Takes up another member, and gives its start.
-  State load(std::size_t index);
+  // Takes up another member, and gives its start. That of its further states goes to `further`.
+  State load(std::size_t index, double* further);
 
-  // Chooses each profile's piece for a run from `elapsed`, and gives the first time at which that
-  // must be done again.
-  double choose_pieces(double elapsed, bool forward);
-
-  // A user's function is never asked about a time outside these, not even by rounding.
+  // A formula or a function is never asked about a time outside these, not even by rounding.
   void confine_times(double one_end, double other_end) {
     earliest_ = min(one_end, other_end);
     latest_ = max(one_end, other_end);
   }
 
-  // Puts the first `count` nodes at the times start + offset after t0.
+  // Sets the time of the first `count` nodes to start + offset after t0.
+  void set_times(int count, double start, const Row& offset);
+  // Puts one state in the first `count` nodes.
+  void set_states(int count, const State& y, const double* further);
+  // Both of those, for the first Vec of nodes.
+  void set_instant(double elapsed, const State& y, const double* further);
+
+  // The nodes at which the rates will be wanted. If `calls_users`, UserFunctions::evaluate must
+  // follow each change of their states.
   void place_nodes(int count, double start, const Row& offset);
 
-  // Whether there is a user's function, which `UserFunctions` must evaluate at the nodes.
-  bool has_user_functions() const { return has_user_functions_; }
-  // Whether the torque may jump at a time that no breakpoint announces.
-  bool may_jump() const { return may_jump_; }
-  bool depends_on_time() const { return depends_on_time_; }
+  // Evaluates the torque and the further rates at the nodes, calling users' functions itself.
+  void take_rates_afresh();
+  // Runs a section of a clock or an event on `count` nodes, with its calls.
+  void run(int section, int count);
+
+  bool calls_users() const { return calls_users_; }
+  // True once a user's function has raised an error.
+  bool failed() const;
   std::size_t index() const { return index_; }
   const Frame& frame() const { return frame_; }
+  double epoch() const { return problem_.t0; }
+  double time_within_run(double t) const { return std::clamp(t, earliest_, latest_); }
 
+  const Laws& laws;
   Euler<AcrossNodes> euler;
+  Choices choices;
 
  private:
   friend class UserFunctions;
-  using Torque = Euler<AcrossNodes>::Torque;
-
-  // Where the factor of the torque in the same place of `euler.torques` comes from.
-  struct Schedule {
-    const Term* term;
-    std::vector<Piece> pieces;
-    double strength = 1;
-    Orbit orbit;
-  };
-
-  void load_torque(Schedule& schedule, Torque& torque) const;
 
   const Problem& problem_;
-  std::vector<const Term*> weights_;
-  std::vector<Schedule> schedules_;
-  bool has_user_functions_ = false;
-  bool may_jump_ = false;
-  bool depends_on_time_ = false;
+  UserFunctions& user_functions_;
+  bool calls_users_ = false;
 
   std::size_t index_ = 0;
   Frame frame_;
-
-  // Kept for users' functions.
   int node_count_ = 0;
   bool times_are_new_ = false;
   double earliest_ = -HUGE_VAL, latest_ = HUGE_VAL;
-  Row times_;
 };
 
 }  // namespace polhode

@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "polhode/formulas/tape.hpp"
+
 namespace polhode {
 
 // One parameter of every member. A stride of zero shares it.
@@ -15,55 +17,81 @@ struct Column {
   const double* of(std::size_t member) const { return data + member * stride; }
 };
 
-enum class ProfileKind { extend, periodic, callback };
+// The first registers. The time is t = t0 + start + offset, and the state is (omega, q) in
+// principal axes. The further states follow, then the shared values, then each member's own.
+enum Register { kTime, kStart, kOffset, kEpoch, kState, kFurther = kState + 7 };
 
-// A factor that depends on time: polynomial pieces, or the caller's own function.
-struct Profile {
-  ProfileKind kind;
-  std::size_t pieces;
-  int coefficients_per_piece;
-  const double* edges;         // pieces + 1, ascending
-  const double* origins;       // pieces
-  const double* coefficients;  // of ascending powers of t - origin
-  void* callback;              // handed back to Callbacks::factor
+// The first sections, by how often they run. Those of clocks and events follow.
+enum Section {
+  kOnceAMember,
+  kOnNewChoices,
+  kOnNewHeld,  // and on new choices
+  kTimedCalls,
+  kOnNewTimes,
+  kStateCalls,
+  kRates,
+  kSwitching,
+  kFixedSections,
 };
 
-// Each with its parameters, in order.
-enum class TermKind {
-  field,         // field, moment
-  central,       // strength
-  orbit,         // mean motion, eccentricity, mean anomaly at t = 0, two rows that span the plane
-  potential,     // coefficients
-  damping,       // matrix
-  body_torque,   // torque
-  space_torque,  // torque
-  orthogonal,    // magnitude
-  compiled,
-  callback,
+// How a choice follows from its argument x: x > 0, x >= 0, floor(x), rint(x), the piece of a table.
+enum class SwitchKind : std::int32_t { positive, not_negative, floor, rint, piece };
+
+// A choice that stays fixed through a step, so that the step sees a smooth law.
+struct Switch {
+  SwitchKind kind;
+  std::int32_t table;
+  std::int32_t choice;
+  // If there is a slope, x = argument + slope (t - t0), and the next change is known beforehand.
+  std::int32_t argument, slope;
+  std::int32_t is_kink;  // the rates are the same on both sides, so it cannot chatter
+
+  bool is_timed() const { return slope >= 0; }
 };
 
-inline bool is_users(TermKind kind) {
-  return kind == TermKind::compiled || kind == TermKind::callback;
-}
-
-using CompiledTorque = void (*)(double t, const double* omega, const double* quaternion,
-                                double* torque);
-
-struct Term {
-  TermKind kind;
-  Column parameters[4];
-  const Profile* profiles;
-  int profile_count;
-  CompiledTorque compiled;
-  void* callback;  // handed back to Callbacks::torque
+// A sampled law, which ticks at t0 + j period.
+struct Clock {
+  std::int32_t section, period;
+  std::int32_t first_update, end_of_updates;
 };
 
-// The caller's own functions, each asked for `count` values at once. False stops everything.
+struct Update {
+  std::int32_t further, value;  // the number of a further state, and the register of its new value
+};
+
+struct Event {
+  std::int32_t section, value;
+  std::int32_t guard;      // a zero counts only where this is positive; -1 for none
+  std::int32_t terminal;   // the hit that ends the run, or 0
+  std::int32_t direction;  // its sign picks rising or falling zeros
+  std::int32_t reads_held;
+};
+
+// All that acts on the body but its weight, and all that is watched.
+struct Laws {
+  Tape tape;
+  // Further states: first those that are integrated, then those that are held between ticks.
+  int integrated = 0, held = 0;
+  Column start, shared, own;
+  // Empty, or the registers of the torque in principal axes, and of the integrated states' rates.
+  List<std::int32_t> rates;
+  List<std::int32_t> watched;  // the integrated components that switches and events read
+  List<Switch> switches;
+  List<Clock> clocks;
+  List<Update> updates;
+  List<Event> events;
+  bool is_timed = false;  // the rates depend on time
+  bool is_rough = false;  // they may hold a kink, a jump or a ripple that no switch announces
+
+  int further() const { return integrated + held; }
+};
+
+// The caller's own functions, each asked for `count` rows of values at once. False stops
+// everything.
 struct Callbacks {
   void* context;
-  bool (*torque)(void* context, void* callback, std::size_t count, const std::int64_t* member,
-                 const double* t, const double* omega, const double* quaternion, double* torque);
-  bool (*factor)(void* context, void* callback, std::size_t count, const double* t, double* factor);
+  bool (*call)(void* context, const Call& call, std::size_t count, const std::int64_t* member,
+               const double* arguments, double* results);
 };
 
 struct Problem {
@@ -71,17 +99,17 @@ struct Problem {
   Column moments;  // principal
   Column frame;    // the quaternion that takes principal components to body components
   Column rotor_momentum;
+  Column weight;  // if it has a width, there is the torque weight x R^T e_z
   Column omega;
   Column quaternion;
   double t0;
-  const Term* terms;
-  int term_count;
+  Laws laws;
   Callbacks callbacks;
 };
 
-// States at which to evaluate the torque, `count` for each member.
+// States at which to evaluate the torque, `count` for each of `members` from the first.
 struct TorqueQuery {
-  std::size_t count;
+  std::size_t first_member, members, count;
   const double* times;
   const double* omega;
   const double* quaternion;

@@ -1,93 +1,70 @@
 #include "polhode/model/user_functions.hpp"
 
 #include <limits>
+#include <utility>
 
 namespace polhode {
 
-bool UserFunctions::evaluate(std::span<Member* const> batch) {
-  gather_states(batch);
-  for (const Term& term : std::span(problem_.terms, problem_.term_count)) {
-    for (const Profile& profile : std::span(term.profiles, term.profile_count)) {
-      if (profile.kind != ProfileKind::callback) continue;
-      if (!evaluate_profile(term, profile, batch)) return false;
-    }
-    if (!is_users(term.kind)) continue;
-    if (!evaluate_torque(term, batch)) return false;
+void UserFunctions::evaluate(Batch batch) {
+  moved_.clear();
+  for (Member* member : batch) {
+    if (std::exchange(member->times_are_new_, false)) moved_.push_back(member);
   }
-  for (Member* member : batch) member->times_are_new_ = false;
-  return true;
+  run(kTimedCalls, moved_);
+  run(kOnNewTimes, moved_);
+  run(kStateCalls, batch);
 }
 
-void UserFunctions::gather_states(std::span<Member* const> batch) {
-  std::size_t count = 0;
-  for (const Member* member : batch) count += member->node_count_;
-  member_.resize(count);
-  t_.resize(count);
-  omega_.resize(3 * count);
-  quaternion_.resize(4 * count);
-  new_times_.clear();
+void UserFunctions::run(int section, Batch batch) {
+  const Tape& tape = problem_.laws.tape;
+  const int end = tape.sections[section + 1];
+  for (int first = tape.sections[section], last; first < end && !batch.empty(); first = last + 1) {
+    for (last = first; last < end && tape.code[last].operation != Operation::call;) ++last;
+    for (const Member* member : batch) {
+      const Machine& machine = member->euler.machine;
+      member->node_count_ <= kStages ? machine.run_between<kStages>(first, last)
+                                     : machine.run_between<kMostNodes>(first, last);
+    }
+    if (last < end) call(tape.calls[tape.code[last].from[0]], batch);
+  }
+}
 
-  std::size_t point = 0;
+void UserFunctions::call(const Call& call, Batch batch) {
+  member_.clear();
+  for (const Member* member : batch)
+    member_.insert(member_.end(), member->node_count_, member->index_);
+  const std::size_t count = member_.size();
+  arguments_.resize(count * call.argument_count);
+  double* argument = arguments_.data();
   for (const Member* member : batch) {
-    for (int node = 0; node < member->node_count_; ++node, ++point) {
-      member_[point] = member->index_;
-      t_[point] = std::clamp(member->times_.at[node], member->earliest_, member->latest_);
-      if (member->times_are_new_) new_times_.push_back(t_[point]);
-
-      // Stages lie a little off the unit sphere, and users expect a unit quaternion.
-      State y = state_at(member->euler.y, node);
-      const double shrink = 1 / sqrt(y[3] * y[3] + y[4] * y[4] + y[5] * y[5] + y[6] * y[6]);
-      for (int c = 3; c < kStateSize; ++c) y[c] *= shrink;
-      member->frame_.state_to_user(y, &omega_[3 * point], &quaternion_[4 * point]);
+    for (int node = 0; node < member->node_count_; ++node) {
+      for (int i = 0; i < call.argument_count; ++i) {
+        *argument++ = member->euler.machine.row(call.arguments[i])[node];
+      }
     }
   }
-}
 
-bool UserFunctions::evaluate_torque(const Term& term, std::span<Member* const> batch) {
   // An exception in compiled code is swallowed and leaves its output unwritten.
-  const std::size_t count = t_.size();
-  values_.assign(3 * count, std::numeric_limits<double>::quiet_NaN());
-  if (term.kind == TermKind::compiled) {
+  results_.assign(count * call.result_count, std::numeric_limits<double>::quiet_NaN());
+  if (call.compiled) {
     for (std::size_t i = 0; i < count; ++i) {
-      term.compiled(t_[i], &omega_[3 * i], &quaternion_[4 * i], &values_[3 * i]);
+      const double* at = &arguments_[8 * i];
+      call.compiled(at[0], at + 1, at + 4, &results_[3 * i]);
     }
-  } else if (!problem_.callbacks.torque(problem_.callbacks.context, term.callback, count,
-                                        member_.data(), t_.data(), omega_.data(),
-                                        quaternion_.data(), values_.data())) {
-    return false;
+  } else if (!failed_) {
+    const Callbacks& user = problem_.callbacks;
+    failed_ =
+        !user.call(user.context, call, count, member_.data(), arguments_.data(), results_.data());
   }
 
-  const double* value = values_.data();
-  for (Member* member : batch) {
-    std::array<Row, 3>& rows = active(*member, term).vector;
-    for (int node = 0; node < member->node_count_; ++node, value += 3) {
-      const Vector3<double> torque = member->frame_.to_principal(value);
-      for (int i = 0; i < 3; ++i) rows[i].at[node] = torque[i];
+  const double* result = results_.data();
+  for (const Member* member : batch) {
+    for (int node = 0; node < member->node_count_; ++node) {
+      for (int i = 0; i < call.result_count; ++i) {
+        member->euler.machine.row(call.results[i])[node] = *result++;
+      }
     }
   }
-  return true;
-}
-
-bool UserFunctions::evaluate_profile(const Term& term, const Profile& profile,
-                                     std::span<Member* const> batch) {
-  if (new_times_.empty()) return true;
-  values_.resize(new_times_.size());
-  if (!problem_.callbacks.factor(problem_.callbacks.context, profile.callback, new_times_.size(),
-                                 new_times_.data(), values_.data())) {
-    return false;
-  }
-  const double* value = values_.data();
-  for (Member* member : batch) {
-    if (!member->times_are_new_) continue;
-    Row& factor = active(*member, term).factor;
-    for (int node = 0; node < member->node_count_; ++node) factor.at[node] *= *value++;
-  }
-  return true;
-}
-
-Member::Torque& UserFunctions::active(Member& member, const Term& term) {
-  const auto schedule = std::ranges::find(member.schedules_, &term, &Member::Schedule::term);
-  return member.euler.torques[schedule - member.schedules_.begin()];
 }
 
 }  // namespace polhode

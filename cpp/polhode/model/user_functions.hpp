@@ -1,4 +1,5 @@
-// Evaluates users' torques and profiles at the nodes of many members, in one call for each.
+// Runs the sections of the tape that call users' functions: for many members in step, so that each
+// function is called once for all their nodes.
 #pragma once
 
 #include <span>
@@ -10,20 +11,25 @@ namespace polhode {
 
 class UserFunctions {
  public:
+  using Batch = std::span<Member* const>;
+
   explicit UserFunctions(const Problem& problem) : problem_(problem) {}
 
-  // False if a function failed, in which case everything must stop.
-  bool evaluate(std::span<Member* const> batch);
+  // Calls all that the rates need at the members' nodes.
+  void evaluate(Batch batch);
+  void run(int section, Batch batch);
+
+  // Once a function has failed everything must stop. Until it does, every value is NaN.
+  bool failed() const { return failed_; }
 
  private:
-  void gather_states(std::span<Member* const> batch);
-  bool evaluate_torque(const Term& term, std::span<Member* const> batch);
-  bool evaluate_profile(const Term& term, const Profile& profile, std::span<Member* const> batch);
-  static Member::Torque& active(Member& member, const Term& term);
+  void call(const Call& call, Batch batch);
 
   const Problem& problem_;
+  bool failed_ = false;
+  std::vector<Member*> moved_;
   std::vector<std::int64_t> member_;
-  std::vector<double> t_, omega_, quaternion_, new_times_, values_;
+  std::vector<double> arguments_, results_;
 };
 
 }  // namespace polhode

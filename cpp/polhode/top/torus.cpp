@@ -57,40 +57,7 @@ TopShape<double> Torus::shape(double phase) const {
 }
 
 Sampler::Sampler(const Problem& problem, std::size_t member, const TopBody& body)
-    : body_(body),
-      callbacks_(problem.callbacks),
-      member_(member),
-      terms_(problem.terms, problem.terms + problem.term_count),
-      problem_(problem) {
-  const auto narrow = [&](Column& column) { column.data = column.of(member); };
-  for (Term& term : terms_) {
-    for (Column& column : term.parameters) narrow(column);
-  }
-  for (Column* column : {&problem_.moments, &problem_.frame, &problem_.rotor_momentum,
-                         &problem_.omega, &problem_.quaternion}) {
-    narrow(*column);
-  }
-  problem_.members = 1;
-  problem_.terms = terms_.data();
-
-  // The user's functions must still learn which member it is.
-  problem_.callbacks = {
-      this,
-      [](void* context, void* function, std::size_t count, const std::int64_t*, const double* t,
-         const double* omega, const double* quaternion, double* torque) {
-        Sampler& self = *static_cast<Sampler*>(context);
-        self.members_.assign(count, self.member_);
-        self.failed_ |= !self.callbacks_.torque(self.callbacks_.context, function, count,
-                                                self.members_.data(), t, omega, quaternion, torque);
-        return !self.failed_;
-      },
-      [](void* context, void* function, std::size_t count, const double* t, double* factor) {
-        Sampler& self = *static_cast<Sampler*>(context);
-        self.failed_ |=
-            !self.callbacks_.factor(self.callbacks_.context, function, count, t, factor);
-        return !self.failed_;
-      }};
-}
+    : body_(body), problem_(problem), member_(member) {}
 
 void Sampler::add(const Torus& torus, const Phases& phases, const Vector3<double>& push) {
   if (points_.empty() || points_.back().torus != &torus || phases[0] != last_phase_) {
@@ -114,8 +81,9 @@ void Sampler::add(const Torus& torus, const Phases& phases, const Vector3<double
 
 const std::vector<Sampler::Sample>& Sampler::evaluate() {
   torque_.assign(omega_.size(), NAN);
-  const TorqueQuery query{t_.size(), t_.data(), omega_.data(), quaternion_.data(), torque_.data()};
-  if (!failed_) torque_values(problem_, query, Control{});
+  const TorqueQuery query{member_,       1, t_.size(), t_.data(), omega_.data(), quaternion_.data(),
+                          torque_.data()};
+  failed_ = failed_ || !torque_values(problem_, query, Control{});
 
   samples_.clear();
   const double* torque = torque_.data();

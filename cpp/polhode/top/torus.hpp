@@ -75,17 +75,14 @@ class Sampler {
   };
 
   const TopBody& body_;
-  const Callbacks callbacks_;
-  const std::int64_t member_;
-  std::vector<Term> terms_;
-  Problem problem_;  // of this member alone
+  const Problem& problem_;
+  const std::size_t member_;
   bool failed_ = false;
 
   double last_phase_ = 0;
   TopShape<double> last_shape_{};
   std::vector<Point> points_;
   std::vector<double> t_, omega_, quaternion_, torque_;
-  std::vector<std::int64_t> members_;
   std::vector<Sample> samples_;
 };
 

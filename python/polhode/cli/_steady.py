@@ -18,7 +18,7 @@ from ..steady._equilibria import Equilibrium, equilibria, has_several_fields
 from ..steady._orbit import OrbitEquilibrium, orbit_equilibria
 from ..steady._permanent import SteadyRotation, steady_rotations
 from ..steady._system import System
-from ..torques._terms import GravityGradient
+from ..torques import GravityGradient
 from ._example import find_scenario
 from ._printing import print_json, printable
 

@@ -1,75 +1,104 @@
-"""A problem as the core reads it: flat arrays, and users' functions that take many states."""
+"""A problem as the core reads it: flat arrays, and a tape for all but the body's weight."""
 
 from __future__ import annotations
 
-import itertools
-import math
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from .. import _native as core
-from ..base._arrays import Array, IndexArray, as_floats, show
-from ..base._errors import InputError
+from ..base._arrays import Array
+from ..base._inertia import principal_frame
+from ..base._rotations import IDENTITY
+from ..formulas._calls import PythonCall
+from ..formulas._formula import Formula
+from ..formulas._tape import Tape
 from ..model._problem import Problem
-from ..torques import _terms
-from ..torques._callbacks import Compiled, Function, spreads
-from ..torques._profiles import Profile, TimeFunction, name_of
+from ..model._states import carrier_inertia, spinning
+from ..torques._field import FieldTerm
 from ..torques._torque import Term
+from ._equations import Equations, Parts
+from ._inputs import Inputs, further_start, rows_of
 
-_DOUBLE = np.dtype(float)
-
-
-class CoreTerm(NamedTuple):
-    """A term. `cpp/bindings/problem.hpp` lists the kinds and their parameters."""
-
-    kind: str
-    parameters: list[Array]
-    profiles: tuple[Profile, ...]
-    code: Callable[[IndexArray, Array, Array, Array], Array] | int | None
+_MOST_KEPT_TAPES = 64
+_tapes: dict[Hashable, Tape] = {}
 
 
 class CoreProblem:
     """Each parameter has one row for each member, or a single row that all share."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self.members = problem.size
-        self.t0 = problem.t0
-        self.moments = self._rows(problem.body._frame.moments, 1)
-        self.frame = self._rows(problem.body._frame.quaternion, 1)
-        self.rotor_momentum = self._rows(problem.body.rotor_momentum, 1)
-        self.omega = self._rows(problem.omega, 1)
-        self.quaternion = self._rows(problem.quaternion, 1)
-        self.terms = [self._term(term) for term in problem.terms]
-
-    def _rows(self, array: Any, rank: int) -> Any:
-        return self._problem.spread(array, rank).reshape(
-            -1, math.prod(array.shape[array.ndim - rank :])
+    def __init__(self, problem: Problem, *, freezes: bool = False, turns: bool = True) -> None:
+        """The integrator wants a tape that `freezes` its choices, and `turns` to principal axes."""
+        body, shape, slots = problem.body, problem.shape, problem.slots
+        axes = (
+            principal_frame(carrier_inertia(body.inertia, slots))
+            if spinning(slots)
+            else body._frame
         )
+        frame = axes.quaternion if turns and axes.quaternion[..., :3].any() else IDENTITY
+        self.members, self.t0 = problem.size, problem.t0
+        self.moments, self.frame, self.rotor_momentum, self.omega, self.quaternion = (
+            rows_of(array, 1, shape)
+            for array in (
+                axes.moments,
+                frame,
+                body.rotor_momentum,
+                problem.omega,
+                problem.quaternion,
+            )
+        )
+        weight, terms = _take_weight(problem)
+        self.weight = None if weight is None else rows_of(weight, 1, shape)
+        self.laws: Tape | None = None
+        if terms or problem.events:
+            self.use(*_tape_for(problem, terms, frame, freezes), further_start(problem))
 
-    def _term(self, term: Term) -> CoreTerm:
-        kind, code = term._kind, None
-        parameters = [(getattr(term, name), rank) for name, rank in term._ranks.items()]
-        match term:
-            case _terms.FieldTerm():
-                kind = "field"
-                parameters = [(part, 1) for part in term._field_and_moment(self._problem.body)]
-            case _terms.CentralField():
-                kind = "central"
-            case _terms.GravityGradient():
-                kind = "orbit"
-            case _terms.Constant():
-                kind = f"{term.frame}_torque"
-            case Compiled():
-                return CoreTerm("compiled", [], term._profiles, term._address)
-            case Function():
-                kind, code = "callback", _BatchedFunction(term._map(self._flat))
-        return CoreTerm(kind, [self._rows(*pair) for pair in parameters], term._profiles, code)
+    def use(self, tape: Tape, inputs: Inputs, further: Array) -> None:
+        """Run this tape."""
+        self.laws, self.further = tape, further
+        self.shared = np.array([tape.constants + inputs.shared(tape.shared)], float)
+        self.own = inputs.own(tape.own)
 
-    def _flat(self, argument: Any, rank: int) -> Any:
-        return np.broadcast_to(argument, self._problem.shape).ravel()
+    @property
+    def python_calls(self) -> list[PythonCall]:
+        """The plain functions that the core will call back."""
+        functions = (site.function for site in self.laws.calls) if self.laws else ()
+        return [f for f in dict.fromkeys(functions) if isinstance(f, PythonCall)]
+
+
+def _take_weight(problem: Problem) -> tuple[Array | None, list[Term]]:
+    """The w of steady fields along z, for whose w × γ the core has a kernel; and the rest."""
+    weight, others = None, []
+    for term in problem.terms:
+        if isinstance(term, FieldTerm) and (factor := term._constant_factor) is not None:
+            field, moment = term._field_and_moment(problem.body)
+            if field.ndim == 1 and not (field[0] or field[1]):
+                own = factor * field[2] * moment
+                weight = own if weight is None else weight + own
+                continue
+        others.append(term)
+    return weight, others
+
+
+def _tape_for(
+    problem: Problem, terms: Sequence[Term], frame: Array, freezes: bool
+) -> tuple[Tape, Inputs]:
+    """Built-in terms take their parameters as inputs, so their tapes are kept."""
+    structures = [term._structure() for term in terms]
+    key = None
+    if not problem.events and None not in structures:
+        inputs = Inputs(problem.shape)
+        Parts(frame, problem.body, problem.omega, tuple(terms)).converted(inputs.note)
+        key = (*structures, inputs.pattern(), freezes)
+        if (tape := _tapes.get(key)) is not None:
+            return tape, inputs
+    equations = Equations(problem, terms, frame)
+    tape = equations.tape(freezes)
+    if key is not None:
+        if len(_tapes) >= _MOST_KEPT_TAPES:
+            _tapes.clear()
+        _tapes[key] = tape
+    return tape, equations.inputs
 
 
 def torque_values(problem: Problem, t: Array, omega: Array, quaternion: Array) -> Array:
@@ -81,55 +110,6 @@ def torque_values(problem: Problem, t: Array, omega: Array, quaternion: Array) -
 
 
 def calls_python(problem: Problem) -> bool:
-    """Whether evaluating the torque needs the interpreter."""
-    return any(
-        isinstance(term, Function) or any(isinstance(p, TimeFunction) for p in term._profiles)
-        for term in problem.terms
-    )
-
-
-class _BatchedFunction:
-    """Calls a user's torque function on many states, and checks what it returns."""
-
-    def __init__(self, term: Function) -> None:
-        self._term = term
-
-    def __call__(self, member: IndexArray, t: Array, omega: Array, quaternion: Array) -> Array:
-        function, arguments = self._term.f, self._term.args
-        if self._term.vectorized:
-            own = [a[member] if spreads(a) else a for a in arguments]
-            value = function(t, omega, quaternion, *own)
-            if type(value) is np.ndarray and value.shape == omega.shape and value.dtype is _DOUBLE:
-                return value
-            return self._checked(value, omega.shape, t[0])
-
-        columns: list[Iterable[Any]] = [
-            a[member].tolist() if spreads(a) else itertools.repeat(a) for a in arguments
-        ]
-        torque = np.empty(omega.shape)
-        # Each value is copied at once, since the function may hand back the same buffer every time.
-        for i, call in enumerate(zip(t.tolist(), omega, quaternion, *columns, strict=False)):
-            value = function(*call)
-            if type(value) is np.ndarray:
-                plain = value.shape == (3,) and value.dtype is _DOUBLE
-            else:
-                plain = type(value) in (list, tuple) and _are_three_numbers(value)
-            torque[i] = value if plain else self._checked(value, (3,), t[i])
-        return torque
-
-    def _checked(self, value: Any, shape: tuple[int, ...], time: float) -> Array:
-        name = f"the value of the torque function {name_of(self._term.f)} at t = {time}"
-        array = as_floats(name, value)
-        if array.shape != shape:
-            wanted = f"an array of shape {shape}" if len(shape) > 1 else "three numbers"
-            raise InputError(
-                f"{name} must be {wanted}, but is {show(value)}, of shape {array.shape}"
-            )
-        return array
-
-
-def _are_three_numbers(value: Any) -> bool:
-    real = (float, int)
-    if len(value) != 3:
-        return False
-    return isinstance(value[0], real) and isinstance(value[1], real) and isinstance(value[2], real)
+    """Whether a run needs the interpreter."""
+    plain_events = any(not isinstance(event.function, Formula) for event in problem.events)
+    return plain_events or any(term._calls_python for term in problem.terms)

@@ -43,14 +43,13 @@ def run_ensemble(
     outputs: Sequence[Array],
     report: Report,
     executor: Any = None,
-    functions: Mapping[str, Any] | None = None,
 ) -> list[Part[Notes]]:
     """Fill `outputs`, each shaped `(problem.size, ...)`, and give the parts in order.
 
-    The outputs of a lost part are NaN. `functions` names what `work` carries of the user's.
+    The outputs of a lost part are NaN.
     """
     if executor is not None:
-        return _Remote(executor).run(problem, work, outputs, report, functions or {})
+        return _Remote(executor).run(problem, work, outputs, report)
     if not problem.shape:
         return [Part(range(1), work(problem, outputs, report))]
     parts: list[Part[Notes]] = []
@@ -125,12 +124,12 @@ class _Remote:
         work: Work[Notes],
         outputs: Sequence[Array],
         report: Report,
-        functions: Mapping[str, Any],
     ) -> list[Part[Notes]]:
         if problem.size == 0:
             return []
-        terms = {f"the torque {term!r}": term for term in problem.take(0).terms}
-        self._require_carried({"a task": None, **terms, **functions})
+        first = problem.take(0)
+        terms = {f"the torque {term!r}": term for term in first.terms}
+        self._require_carried({"a task": None, **terms, **{e.subject: e for e in first.events}})
 
         even = -(-problem.size // (_PARTS_PER_WORKER * self._workers))
         waiting = _split(problem.size, min(even, _members_that_fit(outputs)))

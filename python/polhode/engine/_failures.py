@@ -12,8 +12,7 @@ from ..base._arrays import Array, IndexArray, Shape, subscript
 from ..base._errors import IntegrationError
 from ..model._problem import Problem
 from ..model._result import Result
-from ..torques._callbacks import Compiled
-from ..torques._terms import Orthogonal
+from ..torques import Collinear, Compiled, Orthogonal
 from ._ensemble import Part
 
 _MOST_NAMED = 8
@@ -26,6 +25,7 @@ class Status(enum.IntEnum):
     STOPPED = 1
     NOT_FINITE = 2
     COLLAPSED = 3
+    CHATTERS = 4
 
 
 class Failures(NamedTuple):
@@ -33,7 +33,7 @@ class Failures(NamedTuple):
 
     members: IndexArray
     elapsed: Array
-    status: Array
+    cause: str  # the first one's
 
 
 def simulation_error(
@@ -42,12 +42,7 @@ def simulation_error(
     """The error for members that the integrator gave up on, or that an executor lost."""
     problem = motion._problem
     groups = [(f.members, problem.t0 + f.elapsed) for f in failures]
-    cause = (
-        _cause(problem, Status(int(failures[0].status[0])), float(groups[0][1][0]))
-        if groups
-        else ""
-    )
-    return integration_error(motion, groups, cause, lost)
+    return integration_error(motion, groups, failures[0].cause if failures else "", lost)
 
 
 def integration_error(
@@ -92,8 +87,16 @@ def name_members(members: IndexArray, shape: Shape) -> str:
     return names + (", …" if len(members) > _MOST_NAMED else "")
 
 
-def _cause(problem: Problem, status: Status, time: float) -> str:
+def cause_of(problem: Problem, status: Status, time: float, place: object) -> str:
+    """In words. `place` is that of the switch that chatters, in the user's code."""
     kinds = {type(term) for term in problem.terms}
+    if status == Status.CHATTERS:
+        return (
+            f"the law chatters at t = {time!r}: each side of a switch pushes the state back onto "
+            "it, so it would switch without end. Run the law at a fixed rate with "
+            "torques.Sampled, or give the switch a smooth band, such as tanh(x / width) for "
+            "sign(x)." + f" The switch is at\n{place}" * (place is not None)
+        )
     if status == Status.NOT_FINITE:
         cause = f"the torque or the spin is NaN or infinite just beyond t = {time!r}"
         if Compiled in kinds:
@@ -106,4 +109,6 @@ def _cause(problem: Problem, status: Status, time: float) -> str:
         )
     if Orthogonal in kinds:
         cause += "; the Orthogonal torque has no direction where ω and G become parallel"
+    if Collinear in kinds:
+        cause += "; the Collinear torque has no direction where the momentum reaches zero"
     return cause

@@ -15,8 +15,8 @@ from ..base._arrays import ROUNDING, Array, BoolArray, as_array, norm, show
 from ..base._running import Report, part_of
 from ..model._problem import Problem
 from ..motion._solution import Ending, Solution
+from ..torques import Collinear, Damping
 from ..torques._profiles import Profile
-from ..torques._terms import Damping
 from ..torques._torque import Term
 from ._profiled_clock import ProfiledClock
 from ._steady_clock import SteadyClock
@@ -235,7 +235,7 @@ def _endings(clock: Clock, members: slice, elapsed: Array) -> Iterator[Ending]:
 
 
 def _is_candidate(term: Term) -> bool:
-    return isinstance(term, Damping)
+    return isinstance(term, Damping | Collinear)
 
 
 def _acts_alone(problem: Problem) -> BoolArray:
@@ -260,7 +260,8 @@ def _parts(problem: Problem) -> list[_Part]:
 def _part(
     problem: Problem, profiles: tuple[Profile, ...], scaled: list[tuple[float, Term]]
 ) -> _Part:
-    magnitude = np.zeros(())
+    pushes = (factor * term.magnitude for factor, term in scaled if isinstance(term, Collinear))
+    magnitude = np.asarray(sum(pushes, np.zeros(())))
     matrices = [factor * term.coefficients for factor, term in scaled if isinstance(term, Damping)]
     if not matrices:
         return _Part(profiles, np.zeros(()), magnitude, np.zeros(()))

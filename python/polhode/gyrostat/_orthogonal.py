@@ -15,7 +15,7 @@ from ..body._body import Body
 from ..body._symmetry import across, matrix_norm, rotor_axis, unit
 from ..model._problem import Problem
 from ..motion._solution import Solution
-from ..torques._terms import Orthogonal
+from ..torques import Orthogonal
 
 # Samples are worked out this many at a time, so that memory is the output plus a constant.
 _BLOCK = 2**16

@@ -11,7 +11,7 @@ import numpy as np
 from ..base import _rotations
 from ..base._arrays import Array, norm
 from ..base._errors import InputError, IntegrationError
-from ..torques._terms import Orthogonal
+from ..torques import Orthogonal
 from ._breakpoints import breakpoints
 from ._free_polhode import FreePolhode
 

@@ -21,7 +21,7 @@ from ..body._symmetry import unit
 from ..model._problem import Problem
 from ..motion._motion import Motion
 from ..results._archive import Arrays, Description
-from ..torques._terms import Orthogonal
+from ..torques import Orthogonal
 from ._closed_form import GyrostatSolution, free_obstacle
 from ._free_polhode import FreePolhode
 from ._orthogonal import constant_magnitude

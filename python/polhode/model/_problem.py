@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..base import _inertia
 from ..base._arrays import (
+    ROUNDING,
     Array,
     IndexArray,
     MemberMap,
@@ -24,11 +25,13 @@ from ..base._arrays import (
 from ..base._errors import InputError
 from ..base._rotations import as_quaternion
 from ..body._body import Body
-from ..torques._callbacks import picklable
+from ..formulas._formula import map_function, spread_shape
+from ..torques._field import FieldTerm
 from ..torques._loads import Loads, sum_loads
-from ..torques._profiles import Piecewise
-from ..torques._terms import FieldTerm
+from ..torques._remembered import picklable
 from ..torques._torque import Term, as_terms
+from ._events import Event, as_events
+from ._states import Slot, carrier_inertia, slots_of, spinning
 
 
 def as_body(body: object) -> Body:
@@ -56,20 +59,32 @@ class Problem:
     quaternion: Array
     t0: float
     shape: Shape
+    events: tuple[Event, ...] = ()  # only during a run
 
     @classmethod
     def build(
-        cls, body: Any, omega: Any, attitude: Any = None, torque: Any = None, t0: Any = 0.0
+        cls,
+        body: Any,
+        omega: Any,
+        attitude: Any = None,
+        torque: Any = None,
+        t0: Any = 0.0,
+        events: Any = None,
     ) -> Problem:
         """Check the arguments that the public functions share."""
         body, terms = as_body(body), as_terms(torque)
         omega, quaternion = as_array("omega", omega, (3,)), as_quaternion(attitude)
         shapes = {"body": body.shape, "omega": omega.shape[:-1], "attitude": quaternion.shape[:-1]}
         shapes |= {f"torque {i + 1} ({term._kind})": term._shape for i, term in enumerate(terms)}
+        slots = slots_of(terms) if terms else ()
+        watched = as_events(events, bool(slots)) if events is not None else ()
+        shapes |= {f"events[{i}]": spread_shape(each.function) for i, each in enumerate(watched)}
         shape = ensemble_shape(shapes)
+        if slots and spinning(slots):
+            _require_carrier(carrier_inertia(body.inertia, slots))
         for term in terms:
             term._check(body, omega)
-        return cls(body, terms, omega, quaternion, as_number("t0", t0), shape)
+        return cls(body, terms, omega, quaternion, as_number("t0", t0), shape, watched)
 
     @property
     def size(self) -> int:
@@ -81,14 +96,19 @@ class Problem:
         """The torques in normal form."""
         return sum_loads(self.body, self.terms)
 
+    @property
+    def slots(self) -> tuple[Slot, ...]:
+        """Its further states."""
+        return slots_of(self.terms) if self.terms else ()
+
     def require_defined(self, times: Array) -> None:
-        """Raise unless every profile has values from the start to all of `times`."""
+        """Raise unless every term can act from the start to all of `times`."""
         if abs(self.t0) > 1e290 and abs(self.t0) + float(np.abs(times).max(initial=0)) == math.inf:
             raise InputError(f"t must lie within the range of doubles of t0, which is {self.t0}")
-        for term in self.terms:
-            for profile in term._profiles:
-                if isinstance(profile, Piecewise):
-                    profile.require_defined(times.min(initial=self.t0), times.max(initial=self.t0))
+        if self.terms:
+            span = float(times.min(initial=self.t0)), float(times.max(initial=self.t0))
+            for term in self.terms:
+                term._check_run(self.size, self.t0, *span)
 
     def energy(self, t: Array, omega: Array, quaternion: Array) -> Array:
         """½ ω·Iω plus the potentials of the attitude, each scaled by its profiles at `t`."""
@@ -144,7 +164,18 @@ class Problem:
     def _map(self, function: MemberMap, shape: Shape) -> Problem:
         terms = tuple(term._map(function) for term in self.terms)
         omega, quaternion = function(self.omega, 1), function(self.quaternion, 1)
-        return Problem(self.body._map(function), terms, omega, quaternion, self.t0, shape)
+        events = tuple(e._replace(function=map_function(e.function, function)) for e in self.events)
+        return Problem(self.body._map(function), terms, omega, quaternion, self.t0, shape, events)
+
+
+def _require_carrier(tensor: Array) -> None:
+    moments = np.linalg.eigvalsh(tensor)
+    if np.any(moments[..., 0] <= ROUNDING * np.abs(moments).max(axis=-1)):
+        raise InputError(
+            "the inertia of the wheels or dampers is larger than the body's: without it, the least "
+            f"moment would be {moments[..., 0].min():.6g}. The body's inertia must include them, "
+            "as if they were locked."
+        )
 
 
 def as_single(body: Any, torque: Any = None) -> tuple[Body, tuple[Term, ...]]:

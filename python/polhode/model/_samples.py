@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from types import MappingProxyType
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
@@ -10,10 +13,14 @@ from ..base._arrays import Array, BoolArray, IndexArray, dot
 from ..base._euler_angles import euler_angles
 from ._problem import Problem
 from ._result import Result
+from ._states import added_energy, added_momentum
 
 
 class Samples(Result):
     """The part of a `Motion` that knows no solver. Figures take this."""
+
+    # With those that terms keep to themselves. A pickle of release 1.0 has none.
+    _states: Mapping[str, Array] = MappingProxyType({})
 
     def __init__(
         self,
@@ -22,10 +29,18 @@ class Samples(Result):
         omega: Array,
         quaternion: Array,
         member: IndexArray | None = None,
+        states: Mapping[str, Array] | None = None,
     ) -> None:
         # On the events of an ensemble, `problem` has one member for each hit.
         self._problem, self.member = problem, member
         self.t, self.omega, self.quaternion = t, omega, quaternion
+        if states:
+            self._states = states
+
+    @property
+    def states(self) -> dict[str, Array]:
+        """The further states by name, each shaped like the samples and then like itself."""
+        return {name: array for name, array in self._states.items() if not name.startswith("_")}
 
     @property
     def reached(self) -> BoolArray:
@@ -49,13 +64,26 @@ class Samples(Result):
 
     @property
     def momentum_space(self) -> Array:
-        """The total angular momentum, rotors included, in space components."""
-        return _rotations.to_space(self.quaternion, self._sampled.body._momentum(self.omega))
+        """The total angular momentum, with rotors, wheels and dampers, in space components."""
+        problem = self._sampled
+        momentum = problem.body._momentum(self.omega)
+        if self._states:
+            momentum += added_momentum(problem.slots, self._states)
+        return _rotations.to_space(self.quaternion, momentum)
 
     @property
     def energy(self) -> Array:
-        """½ ω·Iω plus the potentials of Gravity, UniformField, CentralField and Potential."""
-        return self._sampled.energy(self.t, self.omega, self.quaternion)
+        """The kinetic energy, that of wheels and dampers included, plus the potentials.
+
+        Those are the potentials of Gravity, UniformField, CentralField and Potential.
+        """
+        problem = self._sampled
+        energy = problem.energy(self.t, self.omega, self.quaternion)
+        return (
+            energy + added_energy(problem.slots, self._states, self.omega)
+            if self._states
+            else energy
+        )
 
     @property
     def _sampled(self) -> Problem:

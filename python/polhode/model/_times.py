@@ -46,11 +46,14 @@ def warn_if_phase_lost(problem: Problem, times: Array, omega: Array, exact: Bool
     for end in {times.argmin(), times.argmax()}:
         elapsed = abs(float(times.flat[end]) - problem.t0)
         # A quick screen, over all members. A sample beyond a terminal event is NaN.
-        rates = np.abs(omega[:, end]), np.abs(problem.omega)
-        fastest = max(float(np.fmax.reduce(rate, axis=None, initial=0)) for rate in rates)
+        rates = omega[:, end], problem.omega
+        ends = (
+            bound.reduce(rate, None, initial=0) for rate in rates for bound in (np.fmax, np.fmin)
+        )
+        fastest = float(max(map(abs, ends)))
         if fastest * EPSILON * elapsed < _LOST_PHASE:
             continue
-        rate = np.maximum(rates[0].reshape(*problem.shape, 3), rates[1]).max(axis=-1)
+        rate = np.maximum(abs(rates[0]).reshape(*problem.shape, 3), abs(rates[1])).max(axis=-1)
         fastest = float(np.fmax.reduce(np.where(exact, rate, 0), axis=None, initial=0))
         if (error := fastest * EPSILON * elapsed) >= _LOST_PHASE:
             warn(

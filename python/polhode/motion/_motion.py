@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -10,10 +11,11 @@ import numpy as np
 
 from ..base._arrays import Array, BoolArray, IndexArray
 from ..base._public import public
+from ..engine._budget import term_torques
 from ..model._problem import Problem
 from ..model._samples import Samples
 from ..results._archive import Arrays, Description
-from ..results._storable import Storable
+from ..results._storable import Storable, column_names
 from . import _account
 from ._case import Case
 
@@ -40,6 +42,7 @@ class Motion(Samples, Storable):
 
     # How many steps the integrator took, over all members.
     _steps = 0
+    _stiff_steps = 0  # those of them that were implicit
 
     def __init__(
         self,
@@ -53,8 +56,9 @@ class Motion(Samples, Storable):
         reason: str | None = None,
         events: tuple[Motion, ...] = (),
         member: IndexArray | None = None,
+        states: Mapping[str, Array] | None = None,
     ) -> None:
-        super().__init__(problem, t, omega, quaternion, member)
+        super().__init__(problem, t, omega, quaternion, member, states)
         self._exact, self._theory, self._reason = np.asarray(exact), theory, reason
         self.events = events
 
@@ -85,6 +89,10 @@ class Motion(Samples, Storable):
             reason=self._reason,
             events=tuple(hits._of_members(members, problem, exact) for hits in self.events),
             member=None if self.member is None else np.asarray(self.member[members]),
+            states={
+                name: array.reshape(flat + array.shape[self.omega.ndim - 1 :])[members, ...]
+                for name, array in self._states.items()
+            },
         )
 
     def _of_members(self, members: IndexArray, problem: Problem, exact: BoolArray) -> Motion:
@@ -115,6 +123,10 @@ class Motion(Samples, Storable):
         """Why `method` was taken."""
         return self._reason or _account.source().reason(self._problem)
 
+    def torques(self) -> dict[str, Array]:
+        """Each term's torque on the body, by its name, in body axes and shaped like `omega`."""
+        return term_torques(self)
+
     def drift(self) -> dict[str, float]:
         """Each integral's largest change from the start, over its natural scale."""
         return _account.source().drift(self)
@@ -126,11 +138,16 @@ class Motion(Samples, Storable):
         return _account.source().summary(self)
 
     def _columns(self) -> dict[str, Array]:
-        return {"omega_x,omega_y,omega_z": self.omega, "q_x,q_y,q_z,q_w": self.quaternion}
+        columns = {"omega_x,omega_y,omega_z": self.omega, "q_x,q_y,q_z,q_w": self.quaternion}
+        for name, array in self.states.items():
+            if names := column_names(name, array.shape[self.omega.ndim - 1 :]):
+                columns[names] = array
+        return columns
 
     def _store(self, arrays: Arrays, prefix: str = "") -> Description:
         own = {"t": self.t, "omega": self.omega, "quaternion": self.quaternion}
         own |= {"exact": self._exact} | ({} if self.member is None else {"member": self.member})
+        own |= {f"states/{i}": self._states[s.key] for i, s in enumerate(self._problem.slots)}
         arrays |= {prefix + name: array for name, array in own.items()}
         events = [hits._store(arrays, f"events/{i}/") for i, hits in enumerate(self.events)]
         return {"kind": "motion", "method": self.method, "reason": self.reason, "events": events}

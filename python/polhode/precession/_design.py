@@ -12,7 +12,7 @@ from ..base._errors import InputError
 from ..body._body import Body
 from ..body._symmetry import TOLERANCE, Figure, across, any_normal, figure_of, unit
 from ..model._problem import as_single
-from ..torques._terms import UniformField
+from ..torques import UniformField
 from ..torques._torque import Torque
 from ._families import RATIOS, body_obstacle, frame, frame_matrix, harmonic, nonregular_nutation
 from ._result import Precession

@@ -16,7 +16,7 @@ import numpy as np
 from ..base._arrays import ROUNDING, Array, norm
 from ..body._body import Body
 from ..body._symmetry import Figure
-from ..torques._terms import FieldTerm
+from ..torques._field import FieldTerm
 from ..torques._torque import Term
 
 RATIOS = (1.0, 2.0, 0.5)

@@ -19,8 +19,13 @@ from ..base._errors import InputError
 from ..base._npy import read_whole_array
 from ..base._text import MIB, opened
 
-# Raised only when an older release would misread the file. Every earlier format stays readable.
-FORMAT = 1
+# A file has the earliest format that holds it whole. Every earlier format stays readable.
+# 2: further states, and kinds of term beyond these.
+FORMAT = 2
+_FIRST_KINDS = frozenset(
+    {"gravity", "uniform_field", "central_field", "gravity_gradient", "potential", "damping"}
+    | {"constant", "orthogonal", "function"}
+)
 
 Arrays = dict[str, NDArray[Any]]
 Description = dict[str, Any]
@@ -36,7 +41,11 @@ _DAMAGE = (
 def write_archive(path: Path, description: Description, arrays: Arrays) -> None:
     """Write the file, with its format and the release that wrote it."""
     text = json.dumps({"writer": f"polhode {__version__}", **description})
-    entries: dict[str, Any] = {"polhode_format": np.int64(FORMAT), "description": text, **arrays}
+    terms = description.get("problem", {}).get("torque", ())
+    version = (
+        1 if all(term["kind"] in _FIRST_KINDS and "states" not in term for term in terms) else 2
+    )
+    entries: dict[str, Any] = {"polhode_format": np.int64(version), "description": text, **arrays}
     with open(path, "wb") as file:
         np.savez(file, **entries)
 

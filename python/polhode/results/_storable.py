@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..base._arrays import Array, BoolArray
+from ..base._arrays import Array, BoolArray, Shape
 from ..base._atomic import atomic_write
 from ..base._errors import InputError
 from ..base._paths import PathLike, as_path
@@ -27,6 +28,15 @@ def as_result_path(path: PathLike) -> Path:
     if file.suffix.lower() not in (".csv", ".npz"):
         raise InputError(f"cannot write {file}: a result's name must end in .csv or .npz")
     return file
+
+
+def column_names(name: str, shape: Shape) -> str:
+    """The headings of a state's entries, as text that no spreadsheet takes for a formula."""
+    text = "'" * name.lstrip().startswith(tuple("=+-@")) + name
+    cells = ("_".join([text, *map(str, index)]) for index in np.ndindex(shape))
+    return ",".join(
+        f'"{c.replace(chr(34), 2 * chr(34))}"' if set(c) & set(',";') else c for c in cells
+    )
 
 
 class Savable(ABC):
@@ -70,11 +80,11 @@ class Savable(ABC):
         named, member = self._columns(), getattr(self, "member", None)
         header, parts = ",".join(["t", *named]), named.values()
         wanted, has_members = self._rows()
-        reached, t, width = np.ravel(wanted), np.ravel(self.t), header.count(",") + 1
+        reached, t, width = np.ravel(wanted), np.ravel(self.t), len(next(csv.reader([header])))
         row = ",".join(["%r"] * width + ["%d"] * has_members) + "\n"
         step = max(1, _VALUES_AT_ONCE // width)
 
-        with open(path, "w", encoding="ascii", newline="") as file:
+        with open(path, "w", encoding="utf-8", newline="") as file:
             file.write(header + ",member" * has_members + "\n")
             columns = [np.reshape(part, (reached.size, -1)) for part in parts if reached.size]
             for start in range(0, reached.size, step):

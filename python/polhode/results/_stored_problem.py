@@ -4,36 +4,20 @@ from __future__ import annotations
 
 import operator
 import warnings
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from ..base._arrays import Shape, as_array, as_choice, as_number
 from ..base._errors import InputError, PolhodeWarning
 from ..body._body import Body
+from ..formulas._formula import StoredFunction, name_of
 from ..model._problem import Problem
 from ..shapes._solid import Outline
-from ..torques import _terms
-from ..torques._callbacks import Compiled, Function
-from ..torques._profiles import Piecewise, Profile, StoredFunction, TimeFunction, name_of
-from ..torques._torque import Term
+from ..torques._now import State
+from ..torques._profiles import Piecewise, Profile, TimeFunction
+from ..torques._remembered import stand_in
+from ..torques._torque import KINDS, Term
 from ._archive import Archive, Arrays, Description
-
-# For each kind, its class and the attribute behind each stored array, in the constructor's order.
-_TERMS: dict[str, tuple[Callable[..., Term], dict[str, str]]] = {
-    "gravity": (_terms.Gravity, {"g": "g"}),
-    "uniform_field": (_terms.UniformField, {"field": "field", "moment": "moment"}),
-    "central_field": (_terms.CentralField, {"strength": "strength"}),
-    "gravity_gradient": (
-        _terms.GravityGradient,
-        {"mean_motion": "mean_motion", "eccentricity": "eccentricity"},
-    ),
-    "potential": (_terms.Potential, {"V": "coefficients"}),
-    "damping": (_terms.Damping, {"coefficients": "coefficients"}),
-    "constant": (_terms.Constant, {"torque": "torque"}),
-    "orthogonal": (_terms.Orthogonal, {"magnitude": "magnitude"}),
-}
 
 
 def store_problem(problem: Problem, arrays: Arrays) -> Description:
@@ -96,17 +80,14 @@ def _restore_body(outline_kind: str | None, archive: Archive) -> Body:
 
 def _store_term(term: Term, prefix: str, arrays: Arrays) -> Description:
     description: Description
-    if isinstance(term, Function):
-        description = {"kind": "function", "name": name_of(term.f)}
-    elif isinstance(term, Compiled):
-        description = {"kind": "function", "name": name_of(term.pointer)}
+    if term._is_data:
+        description = {"kind": term._kind} | {name: getattr(term, name) for name in term._settings}
+        arrays |= {prefix + name: getattr(term, own) for own, name in term._stored_names().items()}
     else:
-        description = {"kind": term._kind}
-        arrays |= {prefix + name: getattr(term, own) for name, own in _TERMS[term._kind][1].items()}
-    if isinstance(term, _terms.Constant):
-        description["frame"] = term.frame
-    if isinstance(term, _terms.GravityGradient):
-        arrays |= {prefix + "mean_anomaly": term._mean_anomaly, prefix + "plane": term._plane}
+        description = {"kind": "function", "name": term._name}
+        for i, state in enumerate(term._states()):
+            stored = _store_state(state, f"{prefix}states/{i}/", arrays)
+            description.setdefault("states", []).append(stored)
     description["profiles"] = [
         _store_profile(profile, f"{prefix}profiles/{i}/", arrays)
         for i, profile in enumerate(term._profiles)
@@ -115,31 +96,35 @@ def _store_term(term: Term, prefix: str, arrays: Arrays) -> Description:
 
 
 def _restore_term(description: Description, prefix: str, archive: Archive) -> Term:
-    kind = description["kind"]
-    term: Term
-    if kind == "function":
-        term = Function(_stand_in(description))
+    if description["kind"] == "function":
+        stored = enumerate(description.get("states", ()))
+        states = [_restore_state(each, f"{prefix}states/{i}/", archive) for i, each in stored]
+        term = stand_in(str(description["name"]), states)
     else:
-        build, names = _TERMS[kind]
-        frame = [description["frame"]] if kind == "constant" else []
-        values = [archive.array(prefix + name) for name in names]
-        if kind == "gravity":
-            # Three members' g, of which two are zero, would be refused as a vector.
-            term = build()._with(g=as_array("g", values[0]))
-        else:
-            term = build(*values, *frame)
-    if kind == "gravity_gradient":
-        term = term._with(
-            _mean_anomaly=as_array("mean_anomaly", archive.array(prefix + "mean_anomaly")),
-            _plane=as_array("plane", archive.array(prefix + "plane"), (2, 3)),
-        )
-    for i, profile in enumerate(description["profiles"]):
-        term = term.scaled(_restore_profile(profile, f"{prefix}profiles/{i}/", archive))
-    return term
+        kind = KINDS[description["kind"]]
+        values = {name: archive.array(prefix + name) for name in kind._stored_names().values()}
+        term = kind._restored(values, {name: description[name] for name in kind._settings})
+    profiles = enumerate(description["profiles"])
+    return term._with(
+        _profiles=tuple(_restore_profile(p, f"{prefix}profiles/{i}/", archive) for i, p in profiles)
+    )
 
 
-def _stand_in(description: Description) -> Any:
-    return StoredFunction(str(description["name"]))
+def _store_state(state: State, prefix: str, arrays: Arrays) -> Description:
+    parts = {"start": state.start, "axes": state.axes, "inertia": state.inertia}
+    arrays |= {prefix + name: part for name, part in parts.items() if part is not None}
+    return {"name": state.name, "shape": list(state.shape), "held": state.is_held}
+
+
+def _restore_state(description: Description, prefix: str, archive: Archive) -> State:
+    shape: Shape = tuple(map(operator.index, description["shape"]))
+    trailing = {"start": shape}
+    if prefix + "axes" in archive:
+        trailing |= {"axes": (*shape, 3), "inertia": shape}
+    parts = {
+        name: as_array(name, archive.array(prefix + name), own) for name, own in trailing.items()
+    }
+    return State(str(description["name"]), shape, is_held=bool(description["held"]), **parts)
 
 
 def _store_profile(profile: Profile, prefix: str, arrays: Arrays) -> Description:
@@ -153,7 +138,7 @@ def _store_profile(profile: Profile, prefix: str, arrays: Arrays) -> Description
 
 def _restore_profile(description: Description, prefix: str, archive: Archive) -> Profile:
     if as_choice("kind", description["kind"], ("function", "piecewise")) == "function":
-        return TimeFunction(_stand_in(description))
+        return TimeFunction(StoredFunction(str(description["name"])))
     coefficients = as_array("coefficients", archive.array(prefix + "coefficients"))
     pieces, _ = coefficients.shape
     edges = as_array("edges", archive.array(prefix + "edges", (pieces + 1,)))

@@ -9,10 +9,10 @@ import numpy as np
 
 from ..base._arrays import Array, as_array, as_floats, as_number, as_positive, show
 from ..base._errors import InputError
+from ..formulas._lookup import Piecewise
 from ..tables._columns import Table
 from ..tables._files import read_table
 from ..tables._headings import Column
-from ..torques._profiles import Piecewise
 from ._sections import Folder, Section, as_section, as_word, exactly_one, only_with
 
 TABLE_KEYS = ("interpolation", "outside", "sheet")

@@ -12,13 +12,16 @@ from ..base._arrays import show
 from ..base._errors import InputError
 from ..base._paths import located
 from ..tables._headings import Column
-from ..torques import _terms
+from ..torques import Constant, GravityGradient
+from ..torques._coded import CodedTerm
 from ..torques._torque import KINDS, Term, Torque
 from ._profiles import TABLE_KEYS, profiles_from, read_histories
 from ._sections import Folder, Section, as_section, as_word, exactly_one
 
 # A term's keys are the parameters of its constructor.
-BUILT_IN_TERMS: dict[str, Callable[..., Term]] = {k: t for k, t in KINDS.items() if t._ranks}
+BUILT_IN_TERMS: dict[str, Callable[..., Term]] = {
+    kind: term for kind, term in KINDS.items() if term._ranks and not issubclass(term, CodedTerm)
+}
 _ORBIT_STATE = ("position", "velocity", "mu")
 _COMPONENTS = tuple(
     Column(axis, tuple(prefix + axis for prefix in ("torque", "moment", "tau", "τ", "m", "t")))
@@ -53,7 +56,7 @@ def _built_in(kind: str, entry: Section) -> Torque:
     alternatives = _ORBIT_STATE if kind == "gravity_gradient" else ()
     as_section(entry, ("kind", *keys, *alternatives, "profile"))
     for state_key in (key for key in alternatives if key in entry):
-        build = _terms.GravityGradient.from_state
+        build = GravityGradient.from_state
         for key in keys:
             exactly_one(entry, key, state_key)
     parameters = inspect.signature(build).parameters
@@ -67,6 +70,6 @@ def _from_table(entry: Section, folder: Folder) -> Torque:
     """A history of three components, as a unit torque along each axis scaled by its column."""
     as_section(entry, ("kind", "file", "frame", *TABLE_KEYS, "profile"))
     exactly_one(entry, "file")
-    units = [_terms.Constant(axis, entry.get("frame", "body")) for axis in np.eye(3)]
+    units = [Constant(axis, entry.get("frame", "body")) for axis in np.eye(3)]
     histories = read_histories(entry, folder, _COMPONENTS)
     return Torque([unit.scaled(history) for unit, history in zip(units, histories, strict=True)])

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..base._arrays import BoolArray, dot, norm
 from ..body._symmetry import TOLERANCE, across, is_circular, unit
 from ..steady._grioli import on_grioli_precession
-from ..torques._terms import Orthogonal
+from ..torques import Orthogonal
 from ._setting import Setting
 
 

@@ -32,7 +32,8 @@ def choose(problem: Problem) -> NDArray[np.int8]:
         fits = (index for index, form in enumerate(CLOSED_FORMS) if form._applies(problem))
         return np.array([next(fits, NONE)], dtype=np.int8)
     choice = np.full(problem.shape, NONE, dtype=np.int8)
-    if problem.size == 0:
+    # The closed forms take one profile for all members.
+    if problem.size == 0 or any(term._profile_shape for term in problem.terms):
         return choice.ravel()
     for index, form in enumerate(CLOSED_FORMS):
         choice[(choice == NONE) & form._applies(problem)] = index

@@ -9,7 +9,7 @@ from ..base import _rotations
 from ..base._arrays import dot, norm
 from ..body._symmetry import TOLERANCE, angle_between, unit
 from ..model._problem import Problem
-from ..torques._terms import Damping, Gravity, GravityGradient
+from ..torques import Damping, Gravity, GravityGradient
 from ._setting import Setting
 
 # A free body is said to flip if its momentum comes this near to the middle axis, in degrees.

@@ -13,7 +13,7 @@ from ..base import _rotations
 from ..base._arrays import Array, BoolArray, apply, dot, norm
 from ..body._symmetry import angle_between, unit
 from ..steady._grioli import grioli_departure
-from ..torques._terms import Orthogonal
+from ..torques import Orthogonal
 from ._setting import Setting, orbit_normal
 
 

@@ -9,14 +9,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _native as core
 from ..base._arrays import Array, IndexArray, all_true
 from ..base._errors import InputError, NoExactSolution
 from ..base._running import Report, part_of
-from ..engine._core_problem import CoreProblem, calls_python
 from ..engine._ensemble import run_subset
-from ..engine._events import Event, Hit, StepObserver
-from ..engine._failures import Failures, Status
+from ..engine._failures import Failures
+from ..engine._hits import Hits
+from ..engine._integrate import Settings, integrate
 from ..model._problem import Problem
 from ..motion._solution import Ending, Solution
 from ._choice import CLOSED_FORMS, NONE, choose
@@ -32,30 +31,31 @@ class Findings:
     """All that a run gives besides its samples."""
 
     choice: NDArray[np.int8]  # each member's index in CLOSED_FORMS, or NONE
-    hits: list[Hit] = field(default_factory=list)
+    hits: list[Hits] = field(default_factory=list)
     failures: list[Failures] = field(default_factory=list)
     endings: list[Ending] = field(default_factory=list)
     steps: int = 0
+    stiff_steps: int = 0
     reason: str | None = None  # why a closed form was given up
 
     def include(self, members: IndexArray, other: Findings) -> None:
         """Add the findings of a run of `members` alone."""
         self.choice[members] = other.choice
-        self.hits += [hit._replace(member=int(members[hit.member])) for hit in other.hits]
+        self.hits += [hits._replace(member=members[hits.member]) for hits in other.hits]
         self.failures += [f._replace(members=members[f.members]) for f in other.failures]
         self.endings += [e._replace(members=members[e.members]) for e in other.endings]
         self.steps += other.steps
+        self.stiff_steps += other.stiff_steps
         self.reason = self.reason or other.reason
 
 
 @dataclass(frozen=True)
 class Job:
-    """The settings of a run. Calling it runs some members, and fills `[omega, quaternion]`."""
+    """The settings of a run. Calling it runs some members, and fills their samples."""
 
     times: Array  # flat
     method: str
     tolerance: float
-    events: tuple[Event, ...]
     threads: int
 
     def __call__(self, problem: Problem, outputs: Sequence[Array], report: Report) -> Findings:
@@ -94,17 +94,17 @@ class Job:
 
     def _evaluate(
         self, form: type[Solution], problem: Problem, outputs: Sequence[Array], report: Report
-    ) -> tuple[list[Hit], list[Ending]]:
+    ) -> tuple[list[Hits], list[Ending]]:
         if self.times.size == 0:
             return [], []
         elapsed = self.times - problem.t0 if problem.t0 else self.times
-        omega, quaternion = outputs
-        if not self.events:
+        omega, quaternion, _ = outputs
+        if not problem.events:
             return [], form(problem)._write(elapsed, omega, quaternion, self.threads, report)
         if not form._may_end:
             # The search for events takes nearly all the time.
             form(problem)._write(elapsed, omega, quaternion, self.threads, part_of(report, 0, 0))
-        return search_closed_form(form, problem, self.events, elapsed, outputs, report)
+        return search_closed_form(form, problem, elapsed, outputs[:2], report)
 
     def _integrate(self, problem: Problem, outputs: Sequence[Array], report: Report) -> Findings:
         earliest, latest = self._span
@@ -113,30 +113,11 @@ class Job:
                 f"t must lie within {_LONGEST_RUN:g} of t0 for the integrator, but runs from "
                 f"{earliest:g} to {latest:g}; use a larger unit of time"
             )
-        observer = StepObserver(self.events, problem.t0, self._span) if self.events else None
-        # Threads that take turns at the interpreter are slower than one.
-        threads = 1 if observer or calls_python(problem) else self.threads
-        omega, quaternion = outputs
-        outcomes = core.integrate(
-            CoreProblem(problem),
-            self.times,
-            self._order,
-            self.tolerance,
-            observer,
-            omega,
-            quaternion,
-            threads if problem.size > 1 else 1,
-            report,
+        settings = Settings(self.times, self._order, self.tolerance, self.threads)
+        hits, failures, steps, stiff_steps = integrate(problem, settings, outputs, report)
+        return Findings(
+            np.full(problem.size, NONE, np.int8), hits, failures, [], steps, stiff_steps
         )
-
-        findings = Findings(np.full(problem.size, NONE, np.int8), observer.hits if observer else [])
-        findings.steps = int(outcomes[..., 2].sum())
-        failed = outcomes[..., 0] > Status.STOPPED
-        if np.count_nonzero(failed):
-            members = np.flatnonzero(failed.any(axis=1))
-            status, elapsed = outcomes[members, failed[members].argmax(axis=1), :2].T
-            findings.failures.append(Failures(members, elapsed, status))
-        return findings
 
     @functools.cached_property
     def _order(self) -> IndexArray:

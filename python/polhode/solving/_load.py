@@ -78,4 +78,8 @@ def _restore_motion(
             for i, hits in enumerate(description["events"])
         ),
         member=member,
+        states={
+            slot.key: archive.array(f"{prefix}states/{i}", samples + slot.state.shape)
+            for i, slot in enumerate(problem.slots)
+        },
     )

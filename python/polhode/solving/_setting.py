@@ -11,7 +11,8 @@ from ..base._arrays import Array, BoolArray, apply, norm
 from ..body._symmetry import TOLERANCE, common_axis, figure_of, is_symmetric, matrix_norm, unit
 from ..model._problem import Problem
 from ..precession._locate import Located, locate, may_precess
-from ..torques._terms import CentralField, FieldTerm, GravityGradient, Orthogonal, Potential
+from ..torques import CentralField, GravityGradient, Orthogonal, Potential
+from ..torques._field import FieldTerm
 
 _Z = np.array([0.0, 0.0, 1.0])
 # Terms that come from a potential of the attitude, even when a profile scales them.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,13 @@ from ..base._errors import InputError
 from ..base._running import Progress, thread_count
 from ..body._body import Body
 from ..engine._ensemble import Part, in_parts, run_ensemble
-from ..engine._events import Hit, as_events
 from ..engine._failures import simulation_error
+from ..engine._hits import Hits, joined, picked
 from ..model._problem import Problem
+from ..model._states import by_name, width_of
 from ..model._times import UNSTATED_T0, warn_if_clock_readings, warn_if_phase_lost
 from ..motion._motion import Motion
 from ..motion._solution import ending_error
-from ..torques._profiles import name_of
 from ._choice import NONE, choose
 from ._job import Findings, Job
 from ._solve import no_exact_solution
@@ -57,7 +58,8 @@ def simulate(
     attitude : Rotation, quaternion or matrix, optional
         From body to space at `t0`; a quaternion is ``(x, y, z, w)``. By default, the identity.
     torque : Torque, callable or list of them, optional
-        Terms from `polhode.torques`, or functions ``f(t, omega, quaternion)``.
+        Terms from `polhode.torques`, or functions ``f(t, omega, quaternion)``, which
+        `polhode.formula` makes fast.
     t0 : float
         The time of the start.
     method : {"auto", "exact", "gauss"}
@@ -67,7 +69,8 @@ def simulate(
         alone unless a Python torque is slow or noisy.
     events : callable or list of them
         Functions ``g(t, omega, quaternion)`` whose zeros are located. As in SciPy, one may have the
-        attributes ``terminal`` and ``direction``. Samples beyond a terminal event are NaN.
+        attributes ``terminal`` and ``direction``. Samples beyond a terminal event are NaN. One
+        with a fourth argument gets the dict of further states.
     threads : int, optional
         By default every core, or one for each task of an executor.
     executor : concurrent.futures.Executor or dask.distributed.Client, optional
@@ -88,7 +91,7 @@ def simulate(
     IntegrationError
         If the torque becomes NaN or the step collapses. It carries what was computed.
     """
-    problem = Problem.build(body, omega, attitude, torque, t0)
+    problem = Problem.build(body, omega, attitude, torque, t0, events)
     times = as_array("t", t)
     problem.require_defined(times)
     warn_if_clock_readings(times, t0)
@@ -96,26 +99,33 @@ def simulate(
         times.ravel(),
         as_choice("method", method, ("auto", "exact", "gauss")),
         _as_tolerance(tol),
-        as_events(events),
         1 if threads is None and executor is not None else thread_count(threads),
     )
-    rates, quaternion = allocate(*(problem.shape + times.shape + (n,) for n in (3, 4)))
+    slots, samples = problem.slots, problem.shape + times.shape
+    outputs = allocate((*samples, 3), (*samples, 4), (*samples, width_of(slots)))
     if method == "exact" and problem.shape:
         _require_closed_forms(problem)
 
-    flat = [a.reshape(problem.size, times.size, a.shape[-1]) for a in (rates, quaternion)]
-    functions = {f"the event function {name_of(e.function)}": e for e in job.events}
+    flat = [a.reshape(problem.size, times.size, a.shape[-1]) for a in outputs]
     with Progress(progress) as report:
-        parts = run_ensemble(problem, job, flat, report, executor, functions)
+        parts = run_ensemble(problem, job, flat, report, executor)
 
     findings = _gather(problem, parts)
     exact = (findings.choice != NONE).reshape(problem.shape)
     warn_if_phase_lost(problem, times, flat[0], exact)
     reason = "it was asked for" if method == "gauss" else findings.reason
-    hits = [[hit for hit in findings.hits if hit.event == i] for i in range(len(job.events))]
-    found = tuple(_event_motion(problem, own, exact, reason) for own in hits)
-    motion = Motion(problem, times, rates, quaternion, exact=exact, reason=reason, events=found)
-    motion._steps = findings.steps
+    found: tuple[Motion, ...] = ()
+    if count := len(problem.events):
+        problem, hits = replace(problem, events=()), joined(findings.hits, width_of(slots))
+        found = tuple(
+            _event_motion(problem, picked(hits, hits.event == i), exact, reason)
+            for i in range(count)
+        )
+    states = by_name(slots, outputs[2])
+    motion = Motion(
+        problem, times, *outputs[:2], exact=exact, reason=reason, events=found, states=states
+    )
+    motion._steps, motion._stiff_steps = findings.steps, findings.stiff_steps
 
     lost = [part for part in parts if part.fault is not None]
     if findings.endings:
@@ -150,17 +160,12 @@ def _require_closed_forms(problem: Problem) -> None:
             raise no_exact_solution(problem, members[choice.argmin()])
 
 
-def _event_motion(
-    problem: Problem, hits: Sequence[Hit], exact: BoolArray, reason: str | None
-) -> Motion:
-    hits = sorted(hits, key=lambda hit: (hit.member, hit.elapsed))
-    t = problem.t0 + np.array([hit.elapsed for hit in hits])
-    omega = np.array([hit.omega for hit in hits]).reshape(-1, 3)
-    quaternion = np.array([hit.quaternion for hit in hits]).reshape(-1, 4)
+def _event_motion(problem: Problem, hits: Hits, exact: BoolArray, reason: str | None) -> Motion:
+    samples = problem.t0 + hits.elapsed, hits.omega, hits.quaternion
+    states, member = by_name(problem.slots, hits.further), hits.member
     if not problem.shape:
-        return Motion(problem, t, omega, quaternion, exact=exact, reason=reason)
-    member = np.array([hit.member for hit in hits], dtype=np.intp)
-    exact = np.ravel(exact)[member] if hits else np.all(exact)
+        return Motion(problem, *samples, exact=exact, reason=reason, states=states)
+    exact = np.ravel(exact)[member] if member.size else np.all(exact)
     return Motion(
-        problem.take(member), t, omega, quaternion, exact=exact, reason=reason, member=member
+        problem.take(member), *samples, exact=exact, reason=reason, member=member, states=states
     )

@@ -13,7 +13,7 @@ from ..base._arrays import Array, as_positive, show
 from ..base._errors import InputError
 from ..body._body import Body
 from ..model._problem import as_single
-from ..torques._terms import GravityGradient
+from ..torques import GravityGradient
 from ..torques._torque import Torque
 from ._geometry import SPHERE, TOLERANCE, Family, circle
 from ._stability import (

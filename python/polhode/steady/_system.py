@@ -15,8 +15,9 @@ from ..base._errors import InputError
 from ..body._body import Body
 from ..body._symmetry import is_symmetric
 from ..model._problem import as_single, checked_loads
+from ..torques import GravityGradient
+from ..torques._field import FieldTerm
 from ..torques._loads import Loads
-from ..torques._terms import FieldTerm, GravityGradient
 from ..torques._torque import Term
 from ._geometry import E_Z, TOLERANCE, lies_along
 

@@ -68,6 +68,10 @@ def average(
         separatrix, or if what is left out adds up over a long run. Then it makes no promise.
     """
     problem = Problem.build(body, omega, attitude, torque, t0)
+    for term in problem.terms:
+        if term._states() or term._profile_shape:
+            what = "has states of its own" if term._states() else "has a profile for each member"
+            raise InputError(f"{term!r} {what}, so it cannot be averaged; use simulate")
     times = as_array("t", t)
     problem.require_defined(times)
     warn_if_clock_readings(times, t0)

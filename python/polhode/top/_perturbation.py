@@ -11,10 +11,10 @@ import numpy as np
 from ..base._arrays import ROUNDING, Array, dot, norm
 from ..body._symmetry import across, outer, split_about
 from ..model._problem import Problem
-from ..torques import Constant, GravityGradient, Orthogonal
+from ..torques import Constant, Damping, GravityGradient, Orthogonal, Potential, UniformField
+from ..torques._field import DOWN, FieldTerm
 from ..torques._loads import sum_loads
 from ..torques._profiles import Piecewise, Profile
-from ..torques._terms import DOWN, Damping, FieldTerm, Potential, UniformField
 from ..torques._torque import Term
 from ._conditions import Top, find_top
 from ._potential import Curved, divide, own_top

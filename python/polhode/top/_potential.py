@@ -8,7 +8,8 @@ import numpy as np
 
 from ..base._arrays import ROUNDING, Array, BoolArray
 from ..body._body import Body
-from ..torques._terms import DOWN, CentralField, Potential
+from ..torques import CentralField, Potential
+from ..torques._field import DOWN
 from ._conditions import Top, find_top
 
 # `kHighestPower` in cpp/polhode/top/averaging_api.hpp.

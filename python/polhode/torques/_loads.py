@@ -9,7 +9,9 @@ import numpy as np
 
 from ..base._arrays import Array, BoolArray
 from ..body._body import Body
-from ._terms import DOWN, CentralField, FieldTerm, Potential
+from ._central_field import CentralField
+from ._field import DOWN, FieldTerm
+from ._potential import Potential
 from ._torque import Term
 
 
@@ -43,7 +45,7 @@ def sum_loads(body: Body, terms: Sequence[Term]) -> Loads:
     others_vanish = np.asarray(True)
     for term in terms:
         factor = term._constant_factor
-        if factor == 0:
+        if factor == 0 and not term._states():
             continue
         if factor is not None and isinstance(term, FieldTerm):
             field, moment = term._field_and_moment(body)

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-import copy
-from collections.abc import Sequence
+import inspect
+from collections.abc import Hashable, Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ..base._arrays import Array, BoolArray, MemberMap, Shape, ensemble_shape, show
+from ..base._arrays import Array, BoolArray, MemberMap, Shape, as_array, ensemble_shape, show
 from ..base._errors import InputError
 from ..body._body import Body
-from ._profiles import Profile, as_profile
+from ..formulas._formula import Formula, map_function, spread_shape
+from ._now import Action, Now, State
+from ._parameters import Parameters
+from ._profiles import Piecewise, Profile, TimeFunction, as_profile, structure_of
 
 # Every kind of term, by its name in scenarios and saved files.
 KINDS: dict[str, type[Term]] = {}
@@ -38,7 +41,8 @@ class Torque:
         profile : float, Polynomial, PPoly or callable
             A number, a NumPy `Polynomial` and a SciPy `PPoly` (so `CubicSpline`, and on/off
             schedules) are evaluated in compiled code, and steps end on their breakpoints. A `PPoly`
-            keeps its own rule outside its breakpoints. Any other function is called as ``f(t)``.
+            keeps its own rule outside its breakpoints. So is a `polhode.formula`. Any other
+            function is called as ``f(t)``.
 
         Returns
         -------
@@ -58,12 +62,17 @@ class Torque:
         return " + ".join(map(repr, self._terms)) or "no torque"
 
 
-class Term(Torque):
-    """One kind of torque, with parameters that broadcast and any number of profiles."""
+class Term(Torque, Parameters):
+    """One kind of torque, with parameters that broadcast and any number of profiles.
+
+    Its formula is `_torque`, or `_act` if it has states. Both run on symbols, for one member.
+    """
 
     _kind: ClassVar[str]
-    # The attributes that hold its parameters, each with the number of trailing axes it owns.
-    _ranks: ClassVar[dict[str, int]] = {}
+    # Whether its formula has no kink, pulse or ripple but those that its switches announce.
+    _is_smooth: ClassVar[bool] = False
+    # The names of its arrays in a saved file, where they are not those of `_ranks`.
+    _stored_as: ClassVar[dict[str, str]] = {}
     _profiles: tuple[Profile, ...] = ()
 
     def __init_subclass__(cls) -> None:
@@ -83,24 +92,76 @@ class Term(Torque):
     def _terms(self) -> tuple[Term, ...]:
         return (self,)
 
+    def _torque(self, now: Now) -> Any:
+        """Its three body components, before any profile."""
+        raise NotImplementedError
+
+    def _act(self, now: Now) -> Action:
+        return Action(self._torque(now))
+
+    def _states(self) -> tuple[State, ...]:
+        return ()
+
+    def _functions(self) -> list[Any]:
+        """The users' functions and formulas that it calls."""
+        return [each.function for each in self._profiles if isinstance(each, TimeFunction)]
+
+    @property
+    def _calls_python(self) -> bool:
+        return not all(isinstance(function, Formula) for function in self._functions())
+
     @property
     def _shape(self) -> Shape:
-        shapes = {name: (getattr(self, name).shape, rank) for name, rank in self._ranks.items()}
-        return ensemble_shape({name: s[: len(s) - rank] for name, (s, rank) in shapes.items()})
+        if not self._profiles:
+            return super()._shape
+        return ensemble_shape({"the term": super()._shape, "its profiles": self._profile_shape})
+
+    @property
+    def _profile_shape(self) -> Shape:
+        """The ensemble that the arguments of its profiles make."""
+        spread = (each.function for each in self._profiles if isinstance(each, TimeFunction))
+        return ensemble_shape({f"profile {i}": spread_shape(f) for i, f in enumerate(spread, 1)})
+
+    def _structure(self) -> Hashable | None:
+        parts = (super()._structure(), *map(structure_of, self._profiles))
+        return None if None in parts else parts
 
     def scaled(self, profile: Any) -> Self:
         return self._with(_profiles=(*self._profiles, as_profile(profile)))
 
     scaled.__doc__ = Torque.scaled.__doc__
 
-    def _with(self, **attributes: Any) -> Self:
-        changed = copy.copy(self)
-        vars(changed).update(attributes)
-        return changed
-
     def _map(self, function: MemberMap) -> Self:
-        """The same terms, with their ensemble axes rearranged."""
-        return self._with(**{n: function(getattr(self, n), r) for n, r in self._ranks.items()})
+        mapped = super()._map(function)
+        if self._profiles:
+            mapped._profiles = tuple(
+                TimeFunction(map_function(p.function, function))
+                if isinstance(p, TimeFunction)
+                else p
+                for p in self._profiles
+            )
+        return mapped
+
+    @property
+    def _is_data(self) -> bool:
+        """Whether its arrays and settings are the whole of it, so that a file can hold it."""
+        return bool(self._ranks) and not self._parts
+
+    @classmethod
+    def _stored_names(cls) -> dict[str, str]:
+        return {name: cls._stored_as.get(name, name.lstrip("_")) for name in cls._ranks}
+
+    @classmethod
+    def _restored(cls, arrays: dict[str, Array], settings: dict[str, Any]) -> Term:
+        """From what a file holds, through the constructor as far as that takes it."""
+        taken = inspect.signature(cls).parameters
+        term = cls(**{name: value for name, value in (arrays | settings).items() if name in taken})
+        for own, name in cls._stored_names().items():
+            if name not in taken:
+                shape = getattr(term, own).shape
+                trailing = shape[len(shape) - cls._ranks[own] :]
+                term = term._with(**{own: as_array(name, arrays[name], trailing)})
+        return term
 
     @property
     def _constant_factor(self) -> float | None:
@@ -123,6 +184,12 @@ class Term(Torque):
     def _check(self, body: Body, omega: Array) -> None:
         """Raise an `InputError` if it cannot act on this body and start."""
 
+    def _check_run(self, members: int, t0: float, earliest: float, latest: float) -> None:
+        """Raise an `InputError` if it cannot act over these times."""
+        for profile in self._profiles:
+            if isinstance(profile, Piecewise):
+                profile.require_defined(earliest, latest)
+
     def _vanishes(self, body: Body) -> BoolArray:
         """For each member, whether the torque is zero in every state."""
         return np.asarray(False)
@@ -133,6 +200,11 @@ class Term(Torque):
 
     def _arguments(self) -> list[str]:
         return [f"{name}={show(getattr(self, name))}" for name in self._ranks]
+
+    @property
+    def _name(self) -> str:
+        """What to call it in a table or a legend."""
+        return type(self).__name__
 
     def __repr__(self) -> str:
         scalings = "".join(f".scaled({profile!r})" for profile in self._profiles)

@@ -1,0 +1,55 @@
+"""Things whose parameters broadcast over an ensemble, and turn into symbols for a formula."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Hashable
+from typing import Any, ClassVar, Self
+
+from ..base._arrays import MemberMap, Shape, ensemble_shape
+
+
+class Parameters:
+    """A term, or a part of one such as an orbit."""
+
+    # The attributes that hold its arrays, each with the number of trailing axes that it owns.
+    _ranks: ClassVar[dict[str, int]] = {}
+    # Those that hold other `Parameters`, or None.
+    _parts: ClassVar[tuple[str, ...]] = ()
+    # Those that hold words or flags which its formula reads.
+    _settings: ClassVar[tuple[str, ...]] = ()
+
+    def _present_parts(self) -> dict[str, Parameters]:
+        return {name: part for name in self._parts if (part := getattr(self, name)) is not None}
+
+    @property
+    def _shape(self) -> Shape:
+        shapes = {name: (getattr(self, name).shape, rank) for name, rank in self._ranks.items()}
+        own = {name: shape[: len(shape) - rank] for name, (shape, rank) in shapes.items()}
+        return ensemble_shape(own | {n: part._shape for n, part in self._present_parts().items()})
+
+    def _with(self, **attributes: Any) -> Self:
+        changed = copy.copy(self)
+        vars(changed).update(attributes)
+        return changed
+
+    def _map(self, function: MemberMap) -> Self:
+        """The same, with its ensemble axes rearranged."""
+        parts = {name: part._map(function) for name, part in self._present_parts().items()}
+        return self._with(**self._mapped_arrays(function), **parts)
+
+    def _traced(self, to_symbols: MemberMap) -> Self:
+        """The same for one member, with symbols in place of its arrays."""
+        parts = {name: part._traced(to_symbols) for name, part in self._present_parts().items()}
+        return self._with(**self._mapped_arrays(to_symbols), **parts)
+
+    def _mapped_arrays(self, function: MemberMap) -> dict[str, Any]:
+        return {name: function(getattr(self, name), rank) for name, rank in self._ranks.items()}
+
+    def _structure(self) -> Hashable | None:
+        """All that its formula depends on but its arrays, or None if its tape cannot be kept."""
+        parts = {name: part._structure() for name, part in self._present_parts().items()}
+        if None in parts.values():
+            return None
+        kind: Any = type(self)
+        return kind, tuple(getattr(self, name) for name in self._settings), tuple(parts.items())
