@@ -13,7 +13,7 @@ from .motion import _account
 
 # Names load on first use. That keeps matplotlib out until a picture is drawn, and lets the command
 # line start, and report a fault in loading, before any of the heavy imports.
-_ROOMS = ["elliptic", "gyrostat", "plot", "precession", "rotation", "steady", "torques"]
+_ROOMS = "elliptic gyrostat plot precession rotation spacecraft steady torques"
 _NAMES = {
     "base._errors": "InputError IntegrationError NoExactSolution PolhodeError PolhodeWarning",
     "body._body": "Body",
@@ -46,6 +46,7 @@ if _typing.TYPE_CHECKING:
     from . import plot as plot
     from . import precession as precession
     from . import rotation as rotation
+    from . import spacecraft as spacecraft
     from . import steady as steady
     from . import torques as torques
     from .base._errors import InputError as InputError
@@ -73,7 +74,7 @@ if _typing.TYPE_CHECKING:
     from .top._closed_form import LagrangeSolution as LagrangeSolution
     from .top._slow_motion import SlowMotion as SlowMotion
 else:
-    __all__ = sorted([*_ROOMS, *_HOMES, "__version__"])
+    __all__ = sorted([*_ROOMS.split(), *_HOMES, "__version__"])
 
     def __getattr__(name: str) -> object:
         if name not in __all__:
