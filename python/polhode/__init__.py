@@ -17,6 +17,7 @@ _ROOMS = "elliptic gyrostat plot precession rotation spacecraft steady torques"
 _NAMES = {
     "base._errors": "InputError IntegrationError NoExactSolution PolhodeError PolhodeWarning",
     "body._body": "Body",
+    "chaos._sensitivity": "Sensitivity sensitivity",
     "formulas._formula": "formula",
     "formulas._lookup": "lookup",
     "free._closed_form": "FreeBodySolution",
@@ -55,6 +56,8 @@ if _typing.TYPE_CHECKING:
     from .base._errors import PolhodeError as PolhodeError
     from .base._errors import PolhodeWarning as PolhodeWarning
     from .body._body import Body as Body
+    from .chaos._sensitivity import Sensitivity as Sensitivity
+    from .chaos._sensitivity import sensitivity as sensitivity
     from .formulas._formula import formula as formula
     from .formulas._lookup import lookup as lookup
     from .free._closed_form import FreeBodySolution as FreeBodySolution

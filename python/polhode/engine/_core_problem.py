@@ -27,8 +27,13 @@ _tapes: dict[Hashable, Tape] = {}
 class CoreProblem:
     """Each parameter has one row for each member, or a single row that all share."""
 
-    def __init__(self, problem: Problem, *, freezes: bool = False, turns: bool = True) -> None:
-        """The integrator wants a tape that `freezes` its choices, and `turns` to principal axes."""
+    def __init__(
+        self, problem: Problem, *, freezes: bool = False, turns: bool = True, bare: bool = False
+    ) -> None:
+        """The integrator wants a tape that `freezes` its choices, and `turns` to principal axes.
+
+        If it is `bare`, the caller gives it all of its torques through `use`.
+        """
         body, shape, slots = problem.body, problem.shape, problem.slots
         axes = (
             principal_frame(carrier_inertia(body.inertia, slots))
@@ -47,10 +52,11 @@ class CoreProblem:
                 problem.quaternion,
             )
         )
-        weight, terms = _take_weight(problem)
+        self.turn = frame  # with the problem's own ensemble axes
+        weight, terms = (None, []) if bare else _take_weight(problem)
         self.weight = None if weight is None else rows_of(weight, 1, shape)
         self.laws: Tape | None = None
-        if terms or problem.events:
+        if not bare and (terms or problem.events):
             self.use(*_tape_for(problem, terms, frame, freezes), further_start(problem))
 
     def use(self, tape: Tape, inputs: Inputs, further: Array) -> None:

@@ -56,7 +56,7 @@ class Equations:
         """`terms` are those of the problem that the tape is to hold."""
         self.graph, self.inputs = Graph(), Inputs(problem.shape)
         parts = Parts(frame, problem.body, problem.omega, tuple(terms)).converted(self._to_symbols)
-        self.slots = slots_of(parts.terms)
+        self.parts, self.slots = parts, slots_of(parts.terms)
         self.integrated = width_of([slot for slot in self.slots if not slot.state.is_held])
         self.now = self._state(problem, parts)
 
@@ -74,6 +74,10 @@ class Equations:
 
     def _to_symbols(self, array: Array, rank: int) -> Any:
         return self.inputs.to_symbols(self.graph, array, rank)
+
+    def _all_integrated(self) -> int:
+        """With any that a subclass adds to those of the terms."""
+        return self.integrated
 
     def _state(self, problem: Problem, parts: Parts) -> Now:
         """The core holds ω and the attitude in its own axes, and the whole spin of inner parts."""
@@ -107,7 +111,7 @@ class Equations:
             further_start(problem.take(0) if problem.shape else problem)[0] if self.slots else []
         )
         integrated = registers(FURTHER, STATE, start[: self.integrated])
-        held = registers(FURTHER + self.integrated, HELD, start[self.integrated :])
+        held = registers(FURTHER + self._all_integrated(), HELD, start[self.integrated :])
         self.further = symbols([*integrated, *held])
         states = {
             k: v if v.ndim else v.item() for k, v in by_name(self.slots, self.further).items()
@@ -172,16 +176,15 @@ class Equations:
                 torque = torque + (np.cross(momentum, self.now.omega) - rate)
         return torque
 
+    def _total_torque(self) -> list[Symbol]:
+        """In the core's axes."""
+        total = sum(self.torques[1:], self.torques[0]) if self.torques else np.zeros(3)
+        return flat(self.graph, total if self._axes is None else total @ self._axes)
+
     def tape(self, freezes: bool) -> Tape:
         """For the core. If it `freezes`, steps end on the switches."""
-        rates: list[Symbol] = []
-        if self.torques:
-            total = sum(self.torques[1:], self.torques[0])
-            rates = (
-                flat(self.graph, total if self._axes is None else total @ self._axes) + self.rates
-            )
         return Tape(
-            rates,
+            self._total_torque() + self.rates if self.torques else [],
             self.clocks,
             self.events,
             integrated=self.integrated,

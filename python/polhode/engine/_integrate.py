@@ -42,10 +42,14 @@ class Outcome(NamedTuple):
 
 
 def integrate(
-    problem: Problem, settings: Settings, outputs: Sequence[Array], report: Report
+    problem: Problem,
+    settings: Settings,
+    outputs: Sequence[Array],
+    report: Report,
+    stated: CoreProblem | None = None,
 ) -> Outcome:
     """Fill `outputs`: ω, the quaternion and the further states, each `(members, times, n)`."""
-    stated = CoreProblem(problem, freezes=True)
+    stated = stated or CoreProblem(problem, freezes=True)
     calls = stated.python_calls
     for call in calls:
         call.tolerance = max(call.tolerance, settings.tolerance)

@@ -40,18 +40,27 @@ def takes_second(node: Symbol) -> Symbol:
     return less(b, a) if node.op == "minimum" else less(a, b)
 
 
-def derivatives(outputs: Sequence[Symbol], changes: Mapping[Symbol, Symbol]) -> list[Symbol]:
+def derivatives(
+    outputs: Sequence[Symbol],
+    changes: Mapping[Symbol, Symbol],
+    of_result: Callable[[Symbol, list[Symbol]], Symbol] | None = None,
+) -> list[Symbol]:
     """How fast the outputs change when the given nodes change at these rates, and no other input.
 
     Between its switches, that is: a jump adds nothing. A node to be varied must be an input, or
-    have the operation "same", through which nothing folds. So must every result of a call.
+    have the operation "same", through which nothing folds. `of_result` gives the change in a result
+    of a call, from those in the call's arguments.
     """
     known = dict(changes)
     for node in in_order(outputs):
-        if node in known or node.op in _STAIRS or not any(a in known for a in node.args):
+        arguments = node.args[0].args if node.op == "result" else node.args
+        if node in known or node.op in _STAIRS or not any(a in known for a in arguments):
             continue
         zero = node.graph.constant(0.0)
-        change = _change(node, *(known.get(argument, zero) for argument in node.args))
+        given = [known.get(argument, zero) for argument in arguments]
+        change = (
+            of_result(node, given) if of_result and node.op == "result" else _change(node, *given)
+        )
         if change is not zero:
             known[node] = change
     return [known.get(output, output.graph.constant(0.0)) for output in outputs]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..formulas._graph import make
+from ..formulas._graph import chain, make
 
 # Once the vector has fallen to this part of its first length, rounding decides its direction.
 _LEAST = 2.0**-22
@@ -16,5 +16,6 @@ def along(magnitude: Any, vector: Any, first: Any) -> Any:
     """The symbols of magnitude · vector/|vector|, which are NaN where it has no direction."""
     square = vector @ vector
     is_clear = make("step", square - _LEAST**2 * (first @ first))
-    scale = magnitude / make("where", is_clear, np.sqrt(square), square.graph.constant(np.nan))
-    return np.where(magnitude == 0, 0.0, scale * vector)
+    length = make("where", is_clear, np.sqrt(square), square.graph.constant(np.nan))
+    # No torque at all needs no direction.
+    return chain(square.graph.lift(magnitude), 1 / length) * vector

@@ -1,0 +1,1 @@
+"""How a motion answers a disturbance: sensitivities, chaos and periodic motions."""
