@@ -37,6 +37,15 @@ Vec angle_of(Vec y, Vec x) {
   return angle;
 }
 
+// Likewise for angles so large that the vector form loses digits in reducing them.
+Vec mended(Vec angle, Vec value, double (*exact)(double)) {
+  const Mask ordinary = abs(angle) < 1e15;
+  for (int lane = 0; lane < kLanes && !all(ordinary); ++lane) {
+    if (!ordinary[lane]) value[lane] = exact(angle[lane]);
+  }
+  return value;
+}
+
 // Python's x // y, which is exact where x / y rounds up to a whole number.
 double floor_divide(double x, double y) {
   if (y == 0) return x / y;
@@ -72,11 +81,10 @@ void apply_function(const Machine::Bound& instruction, int count) {
       return vectors([](Vec x) { return nearest(x) > x ? nearest(x) - 1 : nearest(x); });
     case Operation::floor_divide:
       return pairs(floor_divide);
-    // x - x is NaN for an infinite angle.
     case Operation::sin:
-      return vectors([](Vec x) { return sincos(x).sine + (x - x); });
+      return vectors([](Vec x) { return mended(x, sincos(x).sine, std::sin); });
     case Operation::cos:
-      return vectors([](Vec x) { return sincos(x).cosine + (x - x); });
+      return vectors([](Vec x) { return mended(x, sincos(x).cosine, std::cos); });
     case Operation::tan:
       return numbers([](double x) { return std::tan(x); });
     case Operation::arcsin:

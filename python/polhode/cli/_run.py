@@ -132,6 +132,8 @@ def _facts(result: Motion | SlowMotion) -> dict[str, Any]:
     if isinstance(result, Motion):
         facts |= {"method": result.method, "reason": result.reason}
         facts |= {"case": result.case.name, "drift": result.drift()}
+        if result.events:
+            facts["events"] = [_hits(hits) for hits in result.events]
         names: tuple[str, ...] = ("omega", "quaternion", "energy", "momentum_space")
     else:
         facts |= {"method": "average", "smallness": result.smallness, "caveats": result.caveats}
@@ -141,4 +143,11 @@ def _facts(result: Motion | SlowMotion) -> dict[str, Any]:
         last = (slice(None),) * len(result.shape) + (-1,) * result.t.ndim
         facts["final"] = {"t": result.t.flat[-1]}
         facts["final"] |= {name: np.asarray(getattr(result, name))[last] for name in names}
+        if isinstance(result, Motion) and result.states:
+            facts["final"]["states"] = {name: array[last] for name, array in result.states.items()}
     return facts
+
+
+def _hits(hits: Motion) -> dict[str, Any]:
+    own = {"t": hits.t, "omega": hits.omega, "quaternion": hits.quaternion}
+    return own if hits.member is None else own | {"member": hits.member}

@@ -20,7 +20,7 @@ from ._failures import Failures, Status, cause_of
 from ._hits import Hits, hits_from
 
 # A run with a plain function that takes this long is told how to be faster.
-_SLOW_SECONDS = 2.0
+_SLOW_SECONDS = 1.0
 
 
 class Settings(NamedTuple):

@@ -76,6 +76,7 @@ RULES: dict[str, Callable[..., Symbol]] = {
     "equal": lambda a, b: a == b,
     "not_equal": lambda a, b: a != b,
     "where": _choose,
+    "arctan": lambda x: make("arctan2", x, x.graph.constant(1.0)),
     "square": lambda x: g.multiply(x, x),
     "reciprocal": lambda x: 1 / x,
     "fabs": lambda x: make("absolute", x),

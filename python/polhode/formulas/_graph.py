@@ -18,7 +18,7 @@ class Untraceable(TypeError):
 
 
 class Leaked(Exception):
-    """A symbol of an earlier trace has turned up: the function keeps state."""
+    """Something of an earlier call has turned up: the function keeps state."""
 
 
 class Graph:

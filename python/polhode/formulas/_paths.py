@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from ._graph import Graph, Symbol, Untraceable, make, where
+from ._graph import Graph, Leaked, Symbol, Untraceable, make, where
 from ._operations import TRUTHS
 
 MOST_PATHS = 4096
 _MOST_CHOICES = 1000
+_MOST_REPEATED = 10
 _DEEPEST_JOIN = 40
 _BELOW, _EQUAL, _ABOVE = 1, 2, 4
 
@@ -76,27 +77,39 @@ class _Path:
 
 def explore(graph: Graph, run: Callable[[], list[Symbol]]) -> list[Symbol]:
     """What `run` gives on all of its paths, joined by `where`."""
-    outer = graph.decide
+
+    def follow(path: _Path) -> list[Symbol]:
+        outer, graph.decide = graph.decide, path.decide
+        try:
+            values = run()
+        finally:
+            graph.decide = outer
+        if len(path.conditions) != len(path.answers):
+            raise Leaked
+        return values
+
     told: list[bool] = []
+    followed: list[tuple[list[bool], list[Symbol]]] = []
     # For each condition on the way down that has been answered false, what its true side gave.
     true_sides: dict[int, list[Symbol]] = {}
-    try:
-        for count in range(MOST_PATHS + 1):
-            path = _Path(told, count < MOST_PATHS)
-            graph.decide = path.decide
-            values = run()
-            if len(path.conditions) != len(told):
-                break
-            while told and not told[-1]:
-                told.pop()
-                pairs = zip(true_sides.pop(len(told)), values, strict=True)
-                values = [_join(path.conditions[len(told)], a, b) for a, b in pairs]
-            if not told:
-                return values
-            true_sides[len(told) - 1], told[-1] = values, False
-    finally:
-        graph.decide = outer
-    raise LookupError("the function did not repeat its choices")
+    while True:
+        path = _Path(told, len(followed) < MOST_PATHS)
+        values = follow(path)
+        followed.append((told.copy(), values))
+        while told and not told[-1]:
+            told.pop()
+            pairs = zip(true_sides.pop(len(told)), values, strict=True)
+            values = [_join(path.conditions[len(told)], a, b) for a, b in pairs]
+        if not told:
+            break
+        true_sides[len(told) - 1], told[-1] = values, False
+
+    # A flag that one path sets and another reads shows when they come in another order.
+    some = followed[:: 1 + len(followed) // _MOST_REPEATED] if len(followed) > 1 else []
+    for answers, before in some[::-1] + some[::2] + some[1::2]:
+        if any(a is not b for a, b in zip(follow(_Path(answers, True)), before, strict=True)):
+            raise Leaked
+    return values
 
 
 def _join(condition: Symbol, a: Symbol, b: Symbol, depth: int = 0) -> Symbol:

@@ -20,10 +20,8 @@ _FOR_STORING = (
     "An array of numbers cannot hold a symbol: start from np.zeros_like(omega) in place of "
     "np.zeros(3), write a = a + b for a += b, or build it as np.array([x, y, z]), with no dtype."
 )
-_FOR_ROTATION = (
-    "Use polhode.rotation (to_body, to_space, matrix, error) in place of SciPy's Rotation."
-)
-_FOR_SPLINES = "Wrap a spline as polhode.lookup(spline), and call that; for lines, use np.interp."
+_FOR_ROTATION = "Use ph.rotation (to_body, to_space, matrix, error) in place of SciPy's Rotation."
+_FOR_SPLINES = "Wrap a spline as ph.lookup(spline), and call that; for lines, use np.interp."
 _FOR_FLOAT = "Leave out float() and int(); np.floor and np.where do their work on symbols."
 _FOR_PATHS = (
     "A loop must have a fixed length. Choose with np.where, np.clip, np.minimum or %, which need "

@@ -71,9 +71,7 @@ def _explore(
         graph.locate = lambda: f"  {text}"
     try:
         return explore(graph, run)
-    except (Leaked, LookupError) as error:
-        if isinstance(error, IndexError | KeyError):
-            raise cannot_trace(law.subject, error) from error
+    except Leaked:
         raise has_memory(law.subject, "it kept something from an earlier call") from None
     except PolhodeError:
         raise

@@ -5,6 +5,7 @@ from ._overview import overview
 from ._poinsot import herpolhode, polhode
 from ._series import bands, drift, euler_angles, rates
 from ._sphere_path import sphere_path
+from ._states import state
 from ._subjects import bifurcation, slow_motion
 
 __all__ = [
@@ -19,4 +20,5 @@ __all__ = [
     "rates",
     "slow_motion",
     "sphere_path",
+    "state",
 ]

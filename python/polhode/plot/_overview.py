@@ -11,12 +11,16 @@ from ._figures import figure_for
 from ._poinsot import polhode
 from ._samples import timeline_of
 from ._series import bands, drift, rates
+from ._states import state
+
+_MOST_STATES = 8
 
 
 def overview(motion: Samples, figure: Figure | None = None) -> Figure:
     """Draw the rates, the polhode and the drift of the integrals.
 
-    For an ensemble, percentile bands of |ω| take the place of the polhode.
+    For an ensemble, percentile bands of |ω| take the place of the polhode. Each further state gets
+    a panel below.
 
     Parameters
     ----------
@@ -27,16 +31,20 @@ def overview(motion: Samples, figure: Figure | None = None) -> Figure:
     Returns
     -------
     matplotlib.figure.Figure
-        With the axes of the rates, the drift and the polhode, in that order.
+        With the axes of the rates, the drift, the polhode and the states, in that order.
     """
     timeline_of(motion)  # a bad argument must leave no empty figure behind
-    page = figure_for(figure, (11.0, 5.6))
-    grid = page.add_gridspec(2, 2, width_ratios=(5, 4), height_ratios=(3, 2))
+    names = [name for name, values in motion.states.items() if values.size][:_MOST_STATES]
+    rows = (len(names) + 1) // 2
+    page = figure_for(figure, (11.0, 5.6 + 2.4 * rows))
+    grid = page.add_gridspec(2 + rows, 2, width_ratios=(5, 4), height_ratios=(3, 2, *[2] * rows))
     top = rates(motion, page.add_subplot(grid[0, 0]))
     drift(motion, page.add_subplot(grid[1, 0], sharex=top))
     top.set_xlabel("")
     if math.prod(motion.shape) > 1:
-        bands(motion, ax=page.add_subplot(grid[:, 1]))
+        bands(motion, ax=page.add_subplot(grid[:2, 1]))
     else:
-        polhode(motion, page.add_subplot(grid[:, 1], projection="3d"))
+        polhode(motion, page.add_subplot(grid[:2, 1], projection="3d"))
+    for i, name in enumerate(names):
+        state(motion, name, page.add_subplot(grid[2 + i // 2, i % 2], sharex=top))
     return page

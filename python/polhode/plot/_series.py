@@ -41,7 +41,7 @@ def rates(motion: Samples, ax: Axes | None = None) -> Axes:
     """
     timeline = timeline_of(motion)
     names = [rf"$\omega_{axis}$" for axis in "xyz"]
-    return _components(ax, timeline, motion.omega, names, "angular velocity")
+    return components(ax, timeline, motion.omega, names, "angular velocity")
 
 
 def euler_angles(
@@ -64,7 +64,7 @@ def euler_angles(
     timeline = timeline_of(motion)
     angles = motion.euler_angles(sequence, degrees=degrees)
     names = _ANGLE_NAMES.get(sequence) or [f"{i}: about {a}" for i, a in enumerate(sequence, 1)]
-    return _components(ax, timeline, angles, names, f"angle ({'degrees' if degrees else 'rad'})")
+    return components(ax, timeline, angles, names, f"angle ({'degrees' if degrees else 'rad'})")
 
 
 def drift(motion: Samples, ax: Axes | None = None) -> Axes:
@@ -173,15 +173,17 @@ def label_axes(ax: Any, t: Array, quantity: str) -> None:
     ax.grid(alpha=0.25)
 
 
-def _components(
+def components(
     ax: Axes | None, timeline: Timeline, values: Array, names: Sequence[str], quantity: str
 ) -> Axes:
+    """A line, or bands, for each entry of the last axis of `values`."""
     axes, t, members = axes_for(ax), timeline.t, timeline(values)
     for i, name in enumerate(names):
+        color = COLORS[i % len(COLORS)]
         if len(members) > 1:
-            _draw_bands(axes, t, members[..., i], np.array(_PERCENTILES), COLORS[i], name)
+            _draw_bands(axes, t, members[..., i], np.array(_PERCENTILES), color, name)
         else:
-            draw_line(axes, t, members[0, :, i], color=COLORS[i], label=name)
+            draw_line(axes, t, members[0, :, i], color=color, label=name)
         _outline_if_solid(axes, axes.lines[-1])
     label_axes(axes, t, quantity)
     ranges = " and ".join(map(_band_name, _PERCENTILES))
@@ -189,7 +191,8 @@ def _components(
     notes = [note] if len(members) > 1 else []
     if t.size <= 2:  # as when t was meant as an end or a span
         notes.append(f"only {t.size} sampled time{'s' * (t.size > 1)}; for more, use np.linspace")
-    legend_above(axes, "\n".join(notes) or None)
+    if any(names):
+        legend_above(axes, "\n".join(notes) or None)
     return axes
 
 

@@ -19,6 +19,7 @@ from ..body._body import Body
 from ..model._problem import Problem
 from ..model._times import UNSTATED_T0
 from ..torques._torque import Torque
+from ._expressions import events_from
 from ._sections import (
     LOOSE_KEYS,
     Folder,
@@ -71,6 +72,7 @@ class Scenario:
     attitude: Array | None
     t0: float
     torque: Torque
+    events: tuple[Any, ...]
     t: Array | None
     solver: dict[str, Any]  # `method` and `tol`, where given
     steady: dict[str, float]  # keyword arguments of `steady_rotations`
@@ -82,7 +84,9 @@ class Scenario:
         if self.omega is None:
             return self.body.shape
         with located(self.files[0]):
-            return Problem.build(self.body, self.omega, self.attitude, self.torque).shape
+            return Problem.build(
+                self.body, self.omega, self.attitude, self.torque, events=self.events
+            ).shape
 
     def run(self) -> Any:
         """The `Motion`, or the `SlowMotion` if the method is "average"."""
@@ -93,12 +97,24 @@ class Scenario:
                 raise InputError("a run needs a [time] table, with end")
             options: dict[str, Any] = {"attitude": self.attitude, "torque": self.torque}
             if self.solver.get("method") == "average":
+                if self.events:
+                    raise InputError(
+                        'method = "average" and [[event]] conflict; it finds no events'
+                    )
                 from ..top._average import average
 
                 return average(self.body, self.omega, self.t, t0=self.t0, **options)
             from ..solving._simulate import simulate
 
-            return simulate(self.body, self.omega, self.t, t0=self.t0, **options, **self.solver)
+            return simulate(
+                self.body,
+                self.omega,
+                self.t,
+                t0=self.t0,
+                events=self.events,
+                **options,
+                **self.solver,
+            )
 
 
 def read_scenario(path: PathLike) -> Scenario:
@@ -115,7 +131,7 @@ def read_scenario(path: PathLike) -> Scenario:
     # Numbers that overflow on the way are refused as infinite where they arrive.
     with located(file), np.errstate(all="ignore"):
         _check_format(content.get("format", FORMAT))
-        as_section(content, (*LOOSE_KEYS, "torque", *_KEYS), _KEYS)
+        as_section(content, (*LOOSE_KEYS, "torque", "event", *_KEYS), _KEYS)
         title = content.get("title", "")
         if not isinstance(title, str):
             raise InputError(f"title must be text in quotes, but is {show(title)}")
@@ -123,13 +139,15 @@ def read_scenario(path: PathLike) -> Scenario:
         if body is None:
             raise InputError("a scenario needs a [body] table")
         omega, attitude, t0 = read("start", _start) or (None, None, 0.0)
+        torque = torque_from(content.get("torque", []), folder)
         return Scenario(
             title=title,
             body=body,
             omega=omega,
             attitude=attitude,
             t0=t0,
-            torque=torque_from(content.get("torque", []), folder),
+            torque=torque,
+            events=tuple(events_from(content.get("event", []), torque)),
             t=read("time", lambda section: _times(section, t0)),
             solver=read("solver", _solver) or {},
             steady=read("steady", _steady) or {},

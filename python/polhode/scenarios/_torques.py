@@ -15,6 +15,7 @@ from ..tables._headings import Column
 from ..torques import Constant, GravityGradient
 from ..torques._coded import CodedTerm
 from ..torques._torque import KINDS, Term, Torque
+from ._expressions import expression_torque
 from ._profiles import TABLE_KEYS, profiles_from, read_histories
 from ._sections import Folder, Section, as_section, as_word, exactly_one
 
@@ -39,11 +40,14 @@ def torque_from(entries: Any, folder: Folder) -> Torque:
 
 
 def _term_from(entry: Any, folder: Folder) -> Torque:
-    kinds = (*BUILT_IN_TERMS, "table")
+    kinds = (*BUILT_IN_TERMS, "table", "expression")
     if not (isinstance(entry, dict) and "kind" in entry):
         raise InputError(f"kind must be given, as one of {', '.join(kinds)}; found {show(entry)}")
     kind = as_word("kind", entry["kind"], kinds)
-    torque = _from_table(entry, folder) if kind == "table" else _built_in(kind, entry)
+    if kind == "expression":
+        torque = expression_torque(entry)
+    else:
+        torque = _from_table(entry, folder) if kind == "table" else _built_in(kind, entry)
     with located("profile"):
         for profile in profiles_from(entry.get("profile", []), folder):
             torque = torque.scaled(profile)
