@@ -27,11 +27,11 @@ from problems import (
 from timing import Row, race
 
 # Errors of an ensemble are taken over its first members.
-_CHECKED_MEMBERS = 32
-_HEAVY_ENSEMBLE = replace(HEAVY, omega=scattered(HEAVY.omega, 4096, seed=1))
+CHECKED_MEMBERS = 32
+HEAVY_ENSEMBLE = replace(HEAVY, omega=scattered(HEAVY.omega, 4096, seed=1))
 
 
-def _beside(name, ours, peer_name, peer, error, peer_error, work=(1, 1), **columns):
+def beside(name, ours, peer_name, peer, error, peer_error, work=(1, 1), **columns):
     """The row for two `Timed` runs, given how to find each one's error and its units of work."""
     mine = ours.seconds / work[0], error(ours.result)
     return Row(name, *mine, peer_name, peer.seconds / work[1], peer_error(peer.result), **columns)
@@ -52,7 +52,7 @@ def _beside_heyoka(name, simulate, heyoka, solve, errors, **columns):
         ours, peer = race(simulate, partial(solve, heyoka))
         peer_name = (f"heyoka, batches of {heyoka.batch}" if heyoka.batch else "heyoka") + note
         more["compile_seconds"] = heyoka.compile_seconds
-        return _beside(name, ours, peer_name, peer, *errors, **columns | more)
+        return beside(name, ours, peer_name, peer, *errors, **columns | more)
 
     defaults = row(name, simulate, heyoka)
     yield defaults
@@ -64,7 +64,7 @@ def _beside_heyoka(name, simulate, heyoka, solve, errors, **columns):
         yield row(name, partial(simulate, tol=tol), rival, note, stated_error=bound)
 
 
-def _errors(reference, index=...):
+def errors_from(reference, index=...):
     """The error functions of a Motion and of a peer's states."""
     return (
         lambda motion: state_error(states_of(motion, index), reference),
@@ -75,7 +75,7 @@ def _errors(reference, index=...):
 def heavy():
     heyoka = taylor.Integrator(HEAVY)
     simulate, solve = partial(HEAVY.simulate, END), methodcaller("final", HEAVY, END)
-    errors = _errors(taylor.reference(HEAVY).final(HEAVY, END))
+    errors = errors_from(taylor.reference(HEAVY).final(HEAVY, END))
     columns = {"must": 2.5, "aim": 5, "stated_error": 5e-12}
     return _beside_heyoka("heavy, final state", simulate, heyoka, solve, errors, **columns)
 
@@ -85,7 +85,7 @@ def _million_samples(name, top, method, **columns):
     heyoka = taylor.Integrator(top)
     simulate = partial(top.simulate, times, method=method)
     solve = methodcaller("sampled", top, times)
-    errors = _errors(taylor.reference(top).sampled(top, times[checked]), checked)
+    errors = errors_from(taylor.reference(top).sampled(top, times[checked]), checked)
     return _beside_heyoka(f"{name}, 1e6 samples", simulate, heyoka, solve, errors, **columns)
 
 
@@ -94,15 +94,20 @@ def heavy_samples():
 
 
 def _ensemble_errors(top, end):
-    checked = slice(_CHECKED_MEMBERS)
-    return _errors(taylor.reference(top).ensemble(top.members(checked), end), checked)
+    checked = slice(CHECKED_MEMBERS)
+    return errors_from(taylor.reference(top).ensemble(top.members(checked), end), checked)
+
+
+def fastest_batch(make, top, end):
+    """The peer that `make(batch=size)` gives at its best size."""
+    candidates = [make(batch=size) for size in taylor.BATCH_SIZES]
+    trials = race(*[partial(each.ensemble, top.members(slice(128)), end) for each in candidates])
+    return candidates[np.argmin([timed.seconds for timed in trials])]
 
 
 def _beside_batches(name, top, end, peer_members, **columns):
     """An ensemble beside heyoka at its best batch size, which is timed on `peer_members`."""
-    candidates = [taylor.Integrator(top, batch=size) for size in taylor.BATCH_SIZES]
-    trials = race(*[partial(each.ensemble, top.members(slice(128)), end) for each in candidates])
-    heyoka = candidates[np.argmin([timed.seconds for timed in trials])]
+    heyoka = fastest_batch(partial(taylor.Integrator, top), top, end)
     simulate = partial(top.simulate, end)
     solve = methodcaller("ensemble", top.members(slice(peer_members)), end)
     columns |= {"unit": "body", "work": (len(top.omega), peer_members)}
@@ -111,19 +116,19 @@ def _beside_batches(name, top, end, peer_members, **columns):
 
 def ensemble():
     name = "heavy, ensemble of 4,096, t = 100"
-    return _beside_batches(name, _HEAVY_ENSEMBLE, 100.0, 4096, must=1.3, aim=2.5)
+    return _beside_batches(name, HEAVY_ENSEMBLE, 100.0, 4096, must=1.3, aim=2.5)
 
 
 def threads():
-    two, one = race(*[partial(_HEAVY_ENSEMBLE.simulate, 100.0, threads=n) for n in (2, 1)])
-    error, _ = _ensemble_errors(_HEAVY_ENSEMBLE, 100.0)
+    two, one = race(*[partial(HEAVY_ENSEMBLE.simulate, 100.0, threads=n) for n in (2, 1)])
+    error, _ = _ensemble_errors(HEAVY_ENSEMBLE, 100.0)
     name = "heavy, that ensemble on 2 threads"
     columns = {"must": 1.7, "aim": 2, "unit": "body", "work": (4096, 4096)}
-    yield _beside(name, two, "polhode, 1 thread", one, error, error, **columns)
+    yield beside(name, two, "polhode, 1 thread", one, error, error, **columns)
 
 
 def python_torque():
-    errors, bound = _errors(taylor.reference(HEAVY).final(HEAVY, END)), 1e-10
+    errors, bound = errors_from(taylor.reference(HEAVY).final(HEAVY, END)), 1e-10
 
     def simulate(vectorized, **options):
         torque = ph.torques.Function(heavy_torque, vectorized=vectorized)
@@ -138,7 +143,7 @@ def python_torque():
     )
     for kind, ours, must, aim in ("plain", plain, 1, 3), ("vectorised", vectorized, 5, 20):
         name, columns = f"heavy, {kind} Python torque, tol = {tol:g}", {"must": must, "aim": aim}
-        yield _beside(name, ours, "SciPy DOP853", peer, *errors, stated_error=bound, **columns)
+        yield beside(name, ours, "SciPy DOP853", peer, *errors, stated_error=bound, **columns)
 
 
 def free_samples():
@@ -168,7 +173,7 @@ def ellipj():
 
     ours, peer = race(lambda: ph.elliptic.ellipj(u, m), lambda: scipy.special.ellipj(u, m))
     name, columns = "ellipj, 1e6 values of u and m", {"must": 3, "aim": 10, "unit": "value"}
-    yield _beside(name, ours, "SciPy", peer, error, error, work=(u.size, u.size), **columns)
+    yield beside(name, ours, "SciPy", peer, error, error, work=(u.size, u.size), **columns)
 
 
 def _beside_numba(name, count, steps, collapse, **columns):
@@ -190,7 +195,7 @@ def _beside_numba(name, count, steps, collapse, **columns):
     ours, peer = race(simulate, lambda: jit_points.final(points, masses, top.omega, step, steps))
     if not collapse:
         columns |= {"unit": "point-step", "work": (count * steps, count * steps)}
-    return _beside(name, ours, "Numba", peer, error, error, **columns)
+    return beside(name, ours, "Numba", peer, error, error, **columns)
 
 
 def points():

@@ -9,7 +9,9 @@ The integrator meets heyoka twice: both at their defaults, and both at the loose
 """
 
 import argparse
+import importlib
 import os
+from pathlib import Path
 
 COLUMNS = (
     *("row", "time", "error", "peer", "peer's time", "peer's error", "peer's compile time"),
@@ -44,8 +46,8 @@ def cells(row, level):
         return (*ours, *[""] * 6, row.aim, "")
     peer_error = "" if row.peer_error is None else f"{row.peer_error:.1e}"
     peer = row.peer, duration(row.peer_seconds, row.unit), peer_error, duration(row.compile_seconds)
-    # The targets are for AVX-512. With narrower vectors a row has to match its peer.
-    must = row.must if level == "avx512" else 1
+    # The targets are for AVX2 and AVX-512. With narrower vectors a row has to match its peer.
+    must = min(row.must, 1) if level == "baseline" else row.must
     ratios = [f"{figure(ratio)}×" for ratio in (row.ratio, must, row.aim)]
     return (*ours, *peer, *ratios, verdict(row, must))
 
@@ -83,19 +85,22 @@ def main():
         level = configure(options.simd)
     except ValueError as error:
         parser.error(str(error))
-    from rows import BENCHMARKS
     from timing import machine
 
+    benchmarks = {}
+    for path in sorted(Path(__file__).parent.glob("rows*.py")):
+        benchmarks |= importlib.import_module(path.stem).BENCHMARKS
+
     if options.list:
-        print(*BENCHMARKS, sep="\n")
+        print(*benchmarks, sep="\n")
         return
-    if unknown := [name for name in options.rows if name not in BENCHMARKS]:
-        parser.error(f"there is no row {unknown[0]!r}; choose from {', '.join(BENCHMARKS)}")
+    if unknown := [name for name in options.rows if name not in benchmarks]:
+        parser.error(f"there is no row {unknown[0]!r}; choose from {', '.join(benchmarks)}")
     print(machine("numpy", "scipy", "heyoka", "numba"), end=".\n\n")
     print_line(COLUMNS)
     print_line(["---"] * len(COLUMNS))
-    for name in options.rows or BENCHMARKS:
-        for row in BENCHMARKS[name]():
+    for name in options.rows or benchmarks:
+        for row in benchmarks[name]():
             print_line(cells(row, level))
 
 

@@ -1,9 +1,9 @@
-"""SciPy's DOP853, with a torque given as a Python function."""
+"""SciPy's DOP853, or another of its methods, with a torque given as a Python function."""
 
 from scipy.integrate import solve_ivp
 
 
-def final(top, end, torque, tolerance):
+def final(top, end, torque, tolerance, method="DOP853"):
     a, b, c = top.moments.tolist()
 
     def rates(t, state):
@@ -19,4 +19,4 @@ def final(top, end, torque, tolerance):
             -(x * p + y * q + z * r) / 2,
         )
 
-    return solve_ivp(rates, (0, end), top.start, "DOP853", rtol=tolerance, atol=tolerance).y[:, -1]
+    return solve_ivp(rates, (0, end), top.start, method, rtol=tolerance, atol=tolerance).y[:, -1]

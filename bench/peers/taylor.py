@@ -19,9 +19,16 @@ def _gyroscopic(moments):
     return (np.roll(moments, -1, axis=-1) - np.roll(moments, -2, axis=-1)) / moments
 
 
-def _equations(top, real):
-    """Euler's equations with every constant folded. Only a free ensemble's moments may vary."""
-    p, q, r, x, y, z, w = hy.make_vars(*"pqrxyzw")
+def variables():
+    return hy.make_vars(*"pqrxyzw")
+
+
+def _equations(top, real, torque=None):
+    """Euler's equations with every constant folded. Only a free ensemble's moments may vary.
+
+    `torque(t, omega, quaternion)` adds to the weight's.
+    """
+    p, q, r, x, y, z, w = variables()
     moments, weight = top.moments.astype(real), np.array(top.weight, real)
     varying = moments.ndim > 1
     factors = [hy.par[i] if varying else hy.expression(_gyroscopic(moments)[i]) for i in range(3)]
@@ -31,6 +38,9 @@ def _equations(top, real):
         for i, j, k in (0, 1, 2), (1, 2, 0), (2, 0, 1):
             rates[i] += hy.expression(weight[k] / moments[i]) * gamma[j]
             rates[i] -= hy.expression(weight[j] / moments[i]) * gamma[k]
+    if torque is not None:
+        for i, part in enumerate(torque(hy.time, np.array([p, q, r]), np.array([x, y, z, w]))):
+            rates[i] += hy.expression(1 / moments[i]) * part
     turning = [w * p + y * r - z * q, w * q + z * p - x * r, w * r + x * q - y * p]
     turning = [0.5 * rate for rate in turning] + [-0.5 * (x * p + y * q + z * r)]
     return list(zip((p, q, r, x, y, z, w), rates + turning, strict=True))
@@ -39,8 +49,8 @@ def _equations(top, real):
 class Integrator:
     """Compiled once for a problem: for one body, or with `batch` for so many at a time."""
 
-    def __init__(self, top, *, real=np.float64, batch=None, **options):
-        self.top, self.real, self.batch = top, real, batch
+    def __init__(self, top, *, real=np.float64, batch=None, torque=None, **options):
+        self.top, self.real, self.batch, self.torque = top, real, batch, torque
         kind = hy.taylor_adaptive_batch if batch else hy.taylor_adaptive
         state = np.ones((7, batch) if batch else 7, real)
         if real is np.float64:
@@ -49,11 +59,11 @@ class Integrator:
         else:
             options |= {"fp_type": real, "compact_mode": True, "high_accuracy": True}
         started = time.perf_counter()
-        self.taylor = kind(_equations(top, real), state, **options)
+        self.taylor = kind(_equations(top, real, torque), state, **options)
         self.compile_seconds = time.perf_counter() - started
 
     def with_tolerance(self, tol):
-        return Integrator(self.top, batch=self.batch, tol=tol)
+        return Integrator(self.top, batch=self.batch, torque=self.torque, tol=tol)
 
     def _restart(self, top):
         if self.batch:
@@ -82,5 +92,43 @@ class Integrator:
         return np.vstack([self.final(top.members(pick), end) for pick in picks])
 
 
-def reference(top):
-    return Integrator(top, real=np.longdouble)
+class Watching(Integrator):
+    """One body, with a non-terminal event `function(*state)`. `final` leaves its `times`."""
+
+    def __init__(self, top, function, *, real=np.float64):
+        self.times = times = []
+        event = hy.nt_event(function(*variables()), lambda _, t, __: times.append(t), fp_type=real)
+        super().__init__(top, real=real, nt_events=[event])
+
+    def final(self, top, end):
+        self.times.clear()
+        return super().final(top, end)
+
+
+class Stopping(Integrator):
+    """Each member runs until `function(*state)` is zero, or else to the end."""
+
+    def __init__(self, top, function, *, real=np.float64, batch=None):
+        zero = function(*variables())
+        event = hy.t_event_batch(zero) if batch else hy.t_event(zero, fp_type=real)
+        super().__init__(top, real=real, batch=batch, t_events=[event])
+
+    def final(self, top, end):
+        self.taylor.reset_cooldowns()
+        if not self.batch:
+            return super().final(top, end)
+        # An event in one lane stops the whole batch. That lane then stays, and the rest go on.
+        self._restart(top)
+        ends, states = np.full(self.batch, end), np.empty((self.batch, 7))
+        running = set(range(self.batch))
+        while running:
+            self.taylor.propagate_until(ends)
+            for lane, (outcome, *_) in enumerate(self.taylor.propagate_res):
+                if lane in running and outcome != hy.taylor_outcome.success:
+                    running.remove(lane)
+                    ends[lane], states[lane] = self.taylor.time[lane], self.taylor.state[:, lane]
+        return states
+
+
+def reference(top, torque=None):
+    return Integrator(top, real=np.longdouble, torque=torque)
