@@ -17,7 +17,7 @@ from ..formulas._switches import FURTHER, OMEGA, QUATERNION, T0, T
 from ..formulas._symbols import flat, symbols
 from ..formulas._tape import Clock, Tape, Watch
 from ..model._problem import Problem
-from ..model._states import by_name, slots_of, spinning, width_of
+from ..model._states import by_name, seen_by, slots_of, spinning, width_of
 from ..torques._now import Now
 from ..torques._profiles import Piecewise, factor_of
 from ..torques._torque import Term
@@ -135,10 +135,7 @@ class Equations:
         )
 
     def _seen_by(self, term: int | None) -> Now:
-        seen = (s for s in self.slots if s.term == term or not s.key.startswith("_"))
-        return dataclasses.replace(
-            self.now, states={s.state.name: self.now.states[s.key] for s in seen}
-        )
+        return dataclasses.replace(self.now, states=seen_by(self.slots, self.now.states, term))
 
     def _add(self, number: int, term: Term) -> None:
         graph, now = self.graph, self._seen_by(number)

@@ -82,8 +82,9 @@ class Problem:
         shape = ensemble_shape(shapes)
         if slots and spinning(slots):
             _require_carrier(carrier_inertia(body.inertia, slots))
-        for term in terms:
+        for i, term in enumerate(terms):
             term._check(body, omega)
+            term._check_beside(terms[:i])
         return cls(body, terms, omega, quaternion, as_number("t0", t0), shape, watched)
 
     @property

@@ -30,6 +30,12 @@ def slots_of(terms: Sequence[Term]) -> tuple[Slot, ...]:
     end = 0
     for number, state in sorted(found, key=lambda pair: pair[1].is_held):
         key = f"{state.name} {number}" if state.name.startswith("_") else state.name
+        if key in slots and state.axes is not None:
+            raise InputError(
+                f"the hardware with the state {key!r} is given twice. A controller brings its "
+                "wheels with it, so leave them out of the list, and give them to one controller "
+                "only. A second set needs another name=."
+            )
         if key in slots:
             raise InputError(
                 f"two terms have a state named {key!r}; give one of them another name="
@@ -74,3 +80,14 @@ def added_energy(slots: Sequence[Slot], states: Mapping[str, Array], omega: Arra
     """The same for the energy."""
     parts = ((states[slot.key], axes, j) for slot, axes, j in spinning(slots))
     return sum(dot(j * rate, rate / 2 + apply(axes, omega)) for rate, axes, j in parts)
+
+
+def seen_by(slots: Sequence[Slot], states: Mapping[str, Any], term: int | None) -> dict[str, Any]:
+    """All the states that are public, and one term's own, by the names that it knows."""
+    seen = (slot for slot in slots if slot.term == term or not slot.key.startswith("_"))
+    return {slot.state.name: states[slot.key] for slot in seen}
+
+
+def starts_of(slots: Sequence[Slot]) -> dict[str, Array]:
+    """The states at the start."""
+    return {slot.key: slot.state.start for slot in slots}

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..base._arrays import Array, BoolArray, apply, dot, norm
+from ..model._states import spinning, starts_of
 from ..motion._motion import Motion
 from ._cases import case_names
 from ._integrals import Scales, State, integrals_of
@@ -37,12 +38,13 @@ def _changes(motion: Motion) -> Iterator[tuple[str, Array, BoolArray]]:
 
     problem = motion._sampled
     setting = Setting(problem)
-    integrals = integrals_of(setting, case_names(setting))
+    integrals = integrals_of(setting, case_names(setting), motion._states)
     if not integrals:
         return
     scales = _scales(setting, motion)
-    start = State(setting, scales, np.asarray(problem.t0), problem.omega, problem.quaternion)
-    samples = State(setting, scales, motion.t, motion.omega, motion.quaternion)
+    t0, further = np.asarray(problem.t0), starts_of(problem.slots)
+    start = State(setting, scales, t0, problem.omega, problem.quaternion, further)
+    samples = State(setting, scales, motion.t, motion.omega, motion.quaternion, motion._states)
     for name, integral in integrals.items():
         # The formula also runs over members that do not have the integral, and may overflow there.
         with np.errstate(over="ignore", invalid="ignore"):
@@ -59,6 +61,7 @@ def _scales(setting: Setting, motion: Motion) -> Scales:
     if orbit is not None:
         potential = potential + setting.orbit[1] * 3 * orbit.mean_motion**2 * largest
     rate, momentum = norm(problem.omega), norm(apply(problem.body.inertia, problem.omega))
+    energy = setting.kinetic_energy
 
     # A torque that varies can spin a body up from rest, so there only the samples tell its size.
     driven = ~(setting.others_are() | setting.orbit[1])
@@ -72,9 +75,15 @@ def _scales(setting: Setting, motion: Motion) -> Scales:
         rate = np.maximum(rate, peak(motion.omega))
         momentum = np.maximum(momentum, peak(apply(problem.body.inertia, motion.omega)))
 
+        # Wheels can hold much momentum in all where the sum of it is zero.
+        for slot, _, inertia in spinning(problem.slots):
+            start, spin = slot.state.start, motion._states[slot.key]
+            momentum = np.maximum(momentum, np.maximum(norm(inertia * start), peak(inertia * spin)))
+            energy = energy + dot(inertia * start, start) / 2
+
     gain = np.sqrt(potential / largest)
     sizes = (
-        setting.kinetic_energy + potential,
+        energy + potential,
         momentum + norm(problem.body.rotor_momentum) + gain * largest,
         rate + gain,
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ..base import _rotations
 from ..base._arrays import Array, BoolArray, apply, dot, norm
 from ..body._symmetry import angle_between, unit
+from ..model._states import added_energy, added_momentum, seen_by
 from ..steady._grioli import grioli_departure
 from ..torques import Orthogonal
 from ._setting import Setting, orbit_normal
@@ -29,15 +30,23 @@ class State:
     """Samples of a motion, or its start, with what several formulas share."""
 
     def __init__(
-        self, setting: Setting, scales: Scales, t: Array, omega: Array, quaternion: Array
+        self,
+        setting: Setting,
+        scales: Scales,
+        t: Array,
+        omega: Array,
+        quaternion: Array,
+        further: Mapping[str, Array],
     ) -> None:
         self.setting, self.scales = setting, scales
-        self.t, self.omega, self.quaternion = t, omega, quaternion
+        self.t, self.omega, self.quaternion, self.further = t, omega, quaternion, further
 
     @cached_property
     def momentum(self) -> Array:
         """G over its scale, in body components."""
-        return self.setting.problem.body._momentum(self.omega) / self.scales.momentum[..., None]
+        problem = self.setting.problem
+        momentum = problem.body._momentum(self.omega) + added_momentum(problem.slots, self.further)
+        return momentum / self.scales.momentum[..., None]
 
     @cached_property
     def gamma(self) -> Array:
@@ -53,12 +62,24 @@ class Integral(NamedTuple):
     is_vector: bool = False
 
 
-def integrals_of(setting: Setting, names: NDArray[np.str_]) -> dict[str, Integral]:
-    """All that some member conserves, given the name of each member's case."""
-    only_turned = setting.others_are(Orthogonal)
-    free = setting.others_are() & ~setting.has_potential
+def integrals_of(
+    setting: Setting, names: NDArray[np.str_], further: Mapping[str, Array] | None = None
+) -> dict[str, Integral]:
+    """All that some member conserves, given the name of each member's case.
+
+    The `further` states of a run tell up to which sample a controller has acted only within.
+    """
+    problem, only_turned = setting.problem, setting.others_are(Orthogonal)
+    lossless: BoolArray = np.asarray(True)
+    free = ~setting.has_potential
+    for number, term in enumerate(problem.terms):
+        if any(term is other for other in problem.loads.others):
+            own = seen_by(problem.slots, further, number) if further else {}
+            vanishes = term._vanishes(problem.body)
+            free = free & (vanishes | term._keeps_momentum(own))
+            lossless = lossless & (vanishes | isinstance(term, Orthogonal) | term._keeps_energy())
     table = {
-        "energy": Integral(only_turned, _energy),
+        "energy": Integral(lossless, _energy),
         "jacobi": Integral(setting.orbit[1], _jacobi),
         "momentum_space": Integral(free, _momentum_space, is_vector=True),
         "momentum_squared": Integral(only_turned & ~setting.has_potential, _momentum_squared),
@@ -75,8 +96,9 @@ def integrals_of(setting: Setting, names: NDArray[np.str_]) -> dict[str, Integra
 
 
 def _energy(state: State) -> Array:
-    energy = state.setting.problem.energy(state.t, state.omega, state.quaternion)
-    return energy / state.scales.energy
+    problem = state.setting.problem
+    energy = problem.energy(state.t, state.omega, state.quaternion)
+    return (energy + added_energy(problem.slots, state.further, state.omega)) / state.scales.energy
 
 
 def _jacobi(state: State) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .. import spacecraft  # noqa: F401 (a file may name its kinds of term)
 from ..base._arrays import as_choice
 from ..base._paths import PathLike, as_path
 from ..gyrostat._reduction import ReducedMotion

@@ -18,6 +18,8 @@ class Parameters:
     _parts: ClassVar[tuple[str, ...]] = ()
     # Those that hold words or flags which its formula reads.
     _settings: ClassVar[tuple[str, ...]] = ()
+    # What to tell a user who gives it as a torque, if it is none.
+    _advice: ClassVar[str] = ""
 
     def _present_parts(self) -> dict[str, Parameters]:
         return {name: part for name in self._parts if (part := getattr(self, name)) is not None}

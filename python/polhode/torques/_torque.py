@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Hashable, Sequence
+import math
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -13,8 +14,9 @@ from ..base._errors import InputError
 from ..body._body import Body
 from ..formulas._formula import Formula, map_function, spread_shape
 from ._now import Action, Now, State
+from ._panel import Panel
 from ._parameters import Parameters
-from ._profiles import Piecewise, Profile, TimeFunction, as_profile, structure_of
+from ._profiles import Piecewise, Profile, TimeFunction, as_profile, factor_of, structure_of
 
 # Every kind of term, by its name in scenarios and saved files.
 KINDS: dict[str, type[Term]] = {}
@@ -70,7 +72,7 @@ class Term(Torque, Parameters):
 
     _kind: ClassVar[str]
     # Whether its formula has no kink, pulse or ripple but those that its switches announce.
-    _is_smooth: ClassVar[bool] = False
+    _is_smooth = False
     # The names of its arrays in a saved file, where they are not those of `_ranks`.
     _stored_as: ClassVar[dict[str, str]] = {}
     _profiles: tuple[Profile, ...] = ()
@@ -181,6 +183,13 @@ class Term(Torque, Parameters):
             factor = factor * profile(t)
         return factor
 
+    def _traced_factor(self, now: Now) -> Any:
+        """The same in a formula, for what the profiles scale besides the torque of its `Action`."""
+        return math.prod((factor_of(profile, now) for profile in self._profiles), start=1.0)
+
+    def _check_beside(self, others: Sequence[Term]) -> None:
+        """Raise an `InputError` if it cannot act together with these."""
+
     def _check(self, body: Body, omega: Array) -> None:
         """Raise an `InputError` if it cannot act on this body and start."""
 
@@ -193,6 +202,21 @@ class Term(Torque, Parameters):
     def _vanishes(self, body: Body) -> BoolArray:
         """For each member, whether the torque is zero in every state."""
         return np.asarray(False)
+
+    def _keeps_momentum(self, states: Mapping[str, Array]) -> BoolArray:
+        """Whether it has acted only within the body, up to each sample of its states.
+
+        Without any states, the question is whether it always will.
+        """
+        return np.asarray(False)
+
+    def _keeps_energy(self) -> BoolArray:
+        """For each member, whether it only passes energy between the body and its own parts."""
+        return np.asarray(False)
+
+    def _panels(self, t: Array, quaternion: Array, states: Mapping[str, Array]) -> list[Panel]:
+        """What to draw of it, from samples that are shaped `(*ensemble, len(t), ...)`."""
+        return []
 
     def _potential_energy(self, body: Body, quaternion: Array) -> Array | None:
         """Its potential before any profile, if it has one that depends on the attitude alone."""
@@ -224,6 +248,10 @@ def as_terms(torque: Any) -> tuple[Term, ...]:
         return tuple(term for part in torque for term in as_terms(part))
     if isinstance(torque, type) and issubclass(torque, Torque):
         raise InputError(f"torque is the class {torque.__name__}; call it: {torque.__name__}(...)")
+    if isinstance(torque, Parameters) and torque._advice:
+        raise InputError(
+            f"torque holds {type(torque).__name__}, which is no term. {torque._advice}"
+        )
     raise InputError(
         "torque must be a term from polhode.torques, a function of (t, omega, quaternion) or a "
         f"list of those, but holds {show(torque)}. For three fixed components, use Constant."

@@ -1,0 +1,98 @@
+"""Turns the body to an attitude, and holds it there."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import rotation
+from ..base._arrays import Array, as_array, norm, show
+from ..base._errors import InputError
+from ..base._rotations import IDENTITY, as_quaternion
+from ..torques._now import Now
+from ..torques._panel import Panel
+from ..torques._parameters import Parameters
+from ..torques._torque import Torque
+from ._command import Command, Readings
+from ._loop import Loop
+from ._ratings import not_negative
+from ._wheels import Wheels
+
+
+def pointing(
+    wheels: Wheels, target: Any, *, K: ArrayLike, P: ArrayLike, period: ArrayLike | None = None
+) -> Torque:
+    """A controller that turns the body to `target` the short way, on wheels.
+
+    It asks for the torque ``−K σ − P (ω − ω_target)``, where σ is the error as modified Rodrigues
+    parameters: tan(θ/4) times the axis. About a moment I, small errors swing at ``√(K/4I)``, and
+    are critically damped at ``P = √(K I)``.
+
+    Parameters
+    ----------
+    wheels : Wheels
+        Their axes must not lie in one plane. The controller brings them with it.
+    target : Rotation, quaternion, matrix or Orbit
+        An attitude, or an orbit whose local frame is to be followed.
+    K, P : array_like
+        The gains, in N m and N m s. An array is an ensemble.
+    period : array_like, optional
+        The time between ticks; by default the control is continuous.
+
+    Returns
+    -------
+    Torque
+    """
+    return Pointing(wheels, target, K=K, P=P, period=period)
+
+
+class Pointing(Loop):
+    """See `pointing`."""
+
+    _kind = "pointing"
+    _ranks: ClassVar = Loop._ranks | {"target": 1, "K": 0, "P": 0}
+    _parts: ClassVar = ("wheels", "orbit")
+    wheels: Wheels
+    target: Array
+    K: Array
+    P: Array
+
+    def __init__(self, wheels: Wheels, target: Any, *, K: Any, P: Any, period: Any) -> None:
+        if not isinstance(wheels, Wheels):
+            raise InputError(f"wheels must be Wheels(...), but is {show(wheels)}")
+        if wheels._directions < 3:
+            raise InputError(
+                "these wheels cannot make the torque that pointing asks for: their axes lie "
+                f"{'in one plane' if wheels._directions == 2 else 'on one line'}, and it takes "
+                "three that do not"
+            )
+        follows = isinstance(target, Parameters) and hasattr(target, "_frame")
+        self.orbit: Any = target if follows else None
+        gains = {name: not_negative(name, as_array(name, x)) for name, x in (("K", K), ("P", P))}
+        attitude = IDENTITY if follows else as_quaternion(target, "target")
+        super().__init__(wheels, None, period, target=attitude, **gains)
+
+    def _law(self, now: Readings, run: Now) -> Command:
+        target, rate = self.target, now.omega
+        if self.orbit:
+            target, turning = self.orbit._frame(run)
+            rate = rate - rotation.to_body(now.quaternion, turning)
+        *vector, scalar = rotation.multiply(rotation.conjugate(target), now.quaternion)
+        sigma = np.array(vector) * (1 / (scalar + np.where(scalar < 0, -1, 1)))
+        return Command(wheels=self.wheels.allocate(-self.K * sigma - self.P * rate))
+
+    def _panels(self, t: Array, quaternion: Array, states: Mapping[str, Array]) -> list[Panel]:
+        target = self.target[..., None, :]
+        if self.orbit:
+            target = self.orbit.attitude(t).as_quat()
+        turn = rotation.multiply(rotation.conjugate(target), quaternion)
+        angle = np.degrees(2 * np.arctan2(norm(turn[..., :3]), np.abs(turn[..., 3])))
+        error = Panel("pointing error (degrees)", angle[..., None], is_logarithmic=True)
+        return [error, *super()._panels(t, quaternion, states)]
+
+    @property
+    def _name(self) -> str:
+        return "pointing"
