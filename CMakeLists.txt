@@ -4,10 +4,13 @@ project(polhode LANGUAGES CXX)
 option(POLHODE_PYTHON "Build the Python extension" ON)
 option(POLHODE_MICROBENCHMARKS "Build the C++ microbenchmarks" OFF)
 option(POLHODE_WERROR "Treat warnings as errors" OFF)
-option(POLHODE_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+set(POLHODE_SANITIZERS "" CACHE STRING "What to pass to -fsanitize=, such as address,undefined")
+set(POLHODE_LEVELS "" CACHE STRING "The levels of vector instructions to build, if not all")
 
 if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  message(FATAL_ERROR "polhode needs GCC or Clang: its kernels use their vector extensions")
+  message(FATAL_ERROR "polhode needs GCC or Clang: its kernels use their vector extensions. "
+                      "On Windows, add \"C++ Clang tools for Windows\" in the Visual Studio "
+                      "Installer; see docs/platforms.md.")
 endif()
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
@@ -21,28 +24,51 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 find_package(Threads REQUIRED)
 
+# clang-cl takes GCC's options only behind a prefix.
+function(add_gcc_options target scope)
+  set(options ${ARGN})
+  if(MSVC)
+    list(TRANSFORM options PREPEND /clang:)
+  endif()
+  target_compile_options(${target} ${scope} ${options})
+endfunction()
+
 add_library(polhode_options INTERFACE)
 target_include_directories(polhode_options INTERFACE cpp)
 target_include_directories(polhode_options SYSTEM INTERFACE cpp/vendor/eigen)
 target_link_libraries(polhode_options INTERFACE Threads::Threads)
 # Compensated sums need every rounding where it is written, so the compiler fuses nothing and
 # Eigen, which only sees 3x3 matrices here, keeps off its own FMA intrinsics.
-target_compile_options(polhode_options INTERFACE -ffp-contract=off -fno-math-errno -Wall -Wextra)
+add_gcc_options(polhode_options INTERFACE -ffp-contract=off -fno-math-errno -Wall -Wextra)
 target_compile_definitions(polhode_options INTERFACE EIGEN_MPL2_ONLY EIGEN_DONT_VECTORIZE)
 if(POLHODE_WERROR)
-  target_compile_options(polhode_options INTERFACE -Werror)
+  add_gcc_options(polhode_options INTERFACE -Werror)
 endif()
-if(POLHODE_SANITIZE)
-  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=undefined)
-  target_compile_options(polhode_options INTERFACE ${sanitizers} -O1 -g1 -fno-omit-frame-pointer)
-  target_link_options(polhode_options INTERFACE ${sanitizers})
+if(POLHODE_SANITIZERS)
+  set(sanitize -fsanitize=${POLHODE_SANITIZERS} -fno-sanitize-recover=all)
+  target_compile_options(polhode_options INTERFACE ${sanitize} -O1 -g1 -fno-omit-frame-pointer)
+  target_compile_definitions(polhode_options INTERFACE _GLIBCXX_ASSERTIONS)
+  target_link_options(polhode_options INTERFACE ${sanitize})
+endif()
+if(MINGW)
+  # Python does not look for a module's libraries on PATH.
+  target_link_options(polhode_options INTERFACE -static)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # On Windows, GCC spills AVX registers to a stack that it has not aligned (its bug 54412).
+    target_compile_options(polhode_options INTERFACE -Wa,-muse-unaligned-vector-move)
+  endif()
 endif()
 
 # The core is compiled once for each level of vector instructions. Each copy goes into a module of
 # its own, because a linker would merge their inline functions and mix the instruction sets.
-set(POLHODE_LEVELS baseline)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  list(APPEND POLHODE_LEVELS avx2 avx512)
+if(NOT POLHODE_LEVELS)
+  set(POLHODE_LEVELS baseline)
+  # The compiler knows its target, which on a Mac or on Windows need not be this processor.
+  include(CheckCXXSymbolExists)
+  check_cxx_symbol_exists(__x86_64__ "" POLHODE_X86_64)
+  if(POLHODE_X86_64)
+    list(APPEND POLHODE_LEVELS avx2 avx512)
+  endif()
 endif()
 set(flags_avx2 -mavx2 -mfma -mtune=skylake)
 set(flags_avx512 ${flags_avx2} -mavx512f -mavx512dq -mavx512vl -mavx512bw)
@@ -51,15 +77,18 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/polhode/*.cpp)
 foreach(level IN LISTS POLHODE_LEVELS)
   add_library(polhode_${level} STATIC ${core_sources})
   target_link_libraries(polhode_${level} PUBLIC polhode_options)
-  target_compile_options(polhode_${level} PUBLIC ${flags_${level}})
+  add_gcc_options(polhode_${level} PUBLIC ${flags_${level}})
   # Parsing these takes half the time of a typical file.
   target_precompile_headers(polhode_${level} PRIVATE <algorithm> <array> <vector>
                             cpp/polhode/base/simd.hpp cpp/polhode/base/team.hpp)
 endforeach()
 
 function(install_extension target)
-  if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
-    # Hidden visibility alone still exports members of the standard containers.
+  # Hidden visibility alone still exports members of the standard containers, which the loader may
+  # share between levels. Windows exports only what is marked.
+  if(APPLE)
+    target_link_options(${target} PRIVATE "LINKER:-exported_symbol,_PyInit_${target}")
+  elseif(NOT WIN32)
     target_link_options(${target} PRIVATE
                         "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cpp/bindings/exports.map")
   endif()
@@ -67,7 +96,11 @@ function(install_extension target)
 endfunction()
 
 if(POLHODE_PYTHON)
-  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  if(NOT CMAKE_CROSSCOMPILING)
+    set(interpreter Interpreter)
+  endif()
+  find_package(Python REQUIRED COMPONENTS ${interpreter} Development.Module)
+  set(PYBIND11_NOPYTHON ON)  # its own search needs an interpreter that runs here
   find_package(pybind11 CONFIG REQUIRED)
 
   foreach(level IN LISTS POLHODE_LEVELS)
@@ -78,11 +111,13 @@ if(POLHODE_PYTHON)
   endforeach()
 
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
-  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
-  target_link_libraries(_core PRIVATE polhode_options)
+  Python_add_library(_core MODULE WITH_SOABI ${binding_sources})
+  target_link_libraries(_core PRIVATE polhode_options pybind11::headers)
+  list(JOIN POLHODE_LEVELS " " built)
+  target_compile_definitions(_core PRIVATE POLHODE_LEVELS="${built}")
   # The bindings hold no hot loop, and compile in a fraction of the time this way.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  target_compile_options(_core PRIVATE -O1)
+  add_gcc_options(_core PRIVATE -O1)
   install_extension(_core)
 endif()
 

@@ -6,13 +6,16 @@
 #   make bench        polhode beside its peers; ARGS go to bench/run.py
 #   make microbench   the C++ microbenchmarks, with the system's Google Benchmark; SIMD picks a level
 #   make stubs        write python/polhode/_core.pyi afresh
-#   make sanitize     the tests under AddressSanitizer and UndefinedBehaviorSanitizer
 #   make clean        remove all that these made
+#
+# The checks of docs/platforms.md work in build/, and install what they need or say what is missing:
+#
+#   make long-double clang aarch64 windows oldest newest sanitize sanitize-threads fuzz fuzz-tape
+#   make workflows installs
 
 PYTHON ?= python3
 VENV = .venv
 WERROR = OFF
-SANITIZE = OFF
 SIMD = $(shell grep -qsw avx512vl /proc/cpuinfo && echo avx512 || \
                (grep -qsw avx2 /proc/cpuinfo && echo avx2) || echo baseline)
 
@@ -29,7 +32,11 @@ requirements = $(BIN)/python -c 'import tomllib; \
 export PATH := $(abspath $(BIN)):$(PATH)
 unexport PYTHONPATH
 
-.PHONY: demo test lint bench microbench stubs sanitize clean
+CHECKS = long-double clang aarch64 windows oldest newest sanitize sanitize-threads fuzz fuzz-tape \
+  workflows installs
+
+.PHONY: $(CHECKS)
+.PHONY: demo test lint bench microbench stubs clean
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
 
@@ -39,7 +46,7 @@ demo: $(INSTALLED)
 	$(BIN)/polhode run demo/flipping-box.toml -o demo/flipping-box.csv --plot demo/flipping-box.png
 
 test: $(INSTALLED) $(VENV)/.test
-	$(TEST_ENVIRONMENT) $(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest $(ARGS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -63,20 +70,11 @@ stubs: $(INSTALLED) $(VENV)/.lint
 	$(BIN)/ruff format --quiet python/polhode/_core.pyi
 	$(BIN)/ruff check --quiet --fix python/polhode/_core.pyi
 
-# Python is not built with the sanitizer, so its runtime must be loaded first, and with it the C++
-# library, whose exceptions it intercepts. Python never frees some memory, so leaks are not sought.
-ifeq ($(SANITIZE),ON)
-runtime = $(shell $(CXX) -print-file-name=$(1))
-TEST_ENVIRONMENT = LD_PRELOAD="$(call runtime,libasan.so) $(call runtime,libstdc++.so)" \
-  ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
-  PYTEST_ADDOPTS=--capture=sys
-endif
-
-sanitize:
-	$(MAKE) test VENV=.venv-sanitize SANITIZE=ON
+$(CHECKS):
+	@PYTHON=$(PYTHON) bash tests/platforms/check.sh $@ $(ARGS)
 
 clean:
-	rm -rf .venv .venv-sanitize build demo
+	rm -rf .venv build demo
 
 # With the build tools kept in the environment, a later install recompiles only what changed.
 $(VENV)/.tools: pyproject.toml
@@ -90,8 +88,7 @@ $(INSTALLED): $(VENV)/.tools $(SOURCES)
 	@echo "Building polhode; the first time takes a few minutes."
 	$(PIP) --no-build-isolation --config-settings=build-dir=$(VENV)/build \
 	  --config-settings=install.strip=false \
-	  --config-settings=cmake.define.POLHODE_WERROR=$(WERROR) \
-	  --config-settings=cmake.define.POLHODE_SANITIZE=$(SANITIZE) .
+	  --config-settings=cmake.define.POLHODE_WERROR=$(WERROR) .
 	@touch $@
 
 # The installed package names its extras; it must be there, or pip would seek the name in the index.

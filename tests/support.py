@@ -1,9 +1,14 @@
 """What many tests share: reference values, an independent integrator and random inputs."""
 
+import contextlib
 import json
+import os
+import signal
+import threading
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
@@ -12,9 +17,26 @@ import polhode as ph
 
 ROOT = Path(__file__).parent.parent
 
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork, named pipes or file modes")
+
+
+@contextlib.contextmanager
+def stopped_by_ctrl_c(after=0.2):
+    """The block must end by a Ctrl-C, which can only come if it has released the GIL."""
+    timer = threading.Timer(after, signal.raise_signal, [signal.SIGINT])
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            timer.start()
+            yield
+    finally:
+        timer.cancel()
+        timer.join()
+        signal.signal(signal.SIGINT, handler)
+
 
 def reference(name):
-    return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
+    return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text("utf-8"))
 
 
 def case_name(case):

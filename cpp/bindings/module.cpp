@@ -1,7 +1,9 @@
 // polhode._core: compiled once, for the oldest processor; it calls the core through a table.
 #include <atomic>
+#include <string_view>
 
 #include "bindings/common.hpp"
+#include "bindings/processor.hpp"
 
 namespace polhode::bindings {
 
@@ -17,17 +19,13 @@ namespace {
 
 std::atomic<const Kernels*> chosen_kernels{nullptr};
 
+// Those that were built and that can run here, the widest last.
 py::typing::List<py::str> supported_levels() {
   py::typing::List<py::str> levels;
-  levels.append("baseline");
-#if defined(__x86_64__)
-  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return levels;
-  levels.append("avx2");
-  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-      __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw")) {
-    levels.append("avx512");
+  for (const char* level : runnable_levels()) {
+    if (std::string_view(POLHODE_LEVELS).find(level) != std::string_view::npos)
+      levels.append(level);
   }
-#endif
   return levels;
 }
 

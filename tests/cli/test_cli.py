@@ -14,7 +14,7 @@ import polhode as ph
 from polhode import _native
 from polhode.cli._main import main
 from polhode.scenarios._scenario import Scenario
-from support import ROOT, assert_close
+from support import ROOT, assert_close, posix_only
 
 BUILT_IN = ["damped-top", "dual-spin", "flipping-box", "heavy-top", "libration", "spin-up"]
 COMMAND = [sys.executable, "-m", "polhode"]
@@ -206,6 +206,7 @@ def test_a_closed_pipe_ends_quietly_after_the_files_are_written():
     assert ph.load("a.npz").t.size == 1001
 
 
+@posix_only
 def test_ctrl_c_ends_without_a_traceback_or_a_file():
     os.mkfifo("slow.toml")
     with subprocess.Popen(

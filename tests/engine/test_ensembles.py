@@ -11,7 +11,7 @@ from scipy.interpolate import PPoly
 import polhode as ph
 from polhode import torques
 from polhode.engine import _ensemble
-from support import assert_close, heavy_top
+from support import assert_close, heavy_top, posix_only
 
 T = [-0.5, 0.0, 1.0, 2.5]
 SPHERE = ph.Body([1, 1, 1])
@@ -169,6 +169,7 @@ def test_several_python_threads_at_once():
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@posix_only
 def test_threads_work_after_fork():
     expected = final_spins()
     with multiprocessing.get_context("fork").Pool(1) as pool:

@@ -69,6 +69,8 @@ def dask_client():
 
 
 def processes():
+    if os.name != "posix":
+        pytest.skip("only a forked process has this module's functions")
     return ProcessPoolExecutor(2, multiprocessing.get_context("fork"))
 
 

@@ -3,7 +3,6 @@
 import ctypes
 import io
 import pickle
-import signal
 import sys
 import threading
 
@@ -13,7 +12,7 @@ import pytest
 import polhode as ph
 from polhode import torques
 from polhode.base import _running
-from support import assert_close, heavy_top
+from support import assert_close, heavy_top, stopped_by_ctrl_c
 
 SPHERE = ph.Body([1, 1, 1])
 
@@ -91,16 +90,8 @@ def test_an_exception_in_users_code_arrives_as_it_was_raised(role, error):
 def test_ctrl_c_stops_a_run_that_would_take_days(members):
     problem = heavy_top()
     problem["omega"] = np.broadcast_to(problem["omega"], (*members, 3))
-    # The timer's thread can only fire if the run has released the GIL.
-    timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            timer.start()
-            ph.simulate(t=1e12, threads=2, **problem)
-    finally:
-        timer.join()
-        signal.signal(signal.SIGINT, handler)
+    with stopped_by_ctrl_c():
+        ph.simulate(t=1e12, threads=2, **problem)
 
 
 class Terminal(io.StringIO):

@@ -1,12 +1,10 @@
 """What `simulate_points` accepts, what it refuses, and how a long run is watched and stopped."""
 
-import signal
-
 import numpy as np
 import pytest
 
 import polhode as ph
-from support import assert_close
+from support import assert_close, stopped_by_ctrl_c
 
 POINTS = np.array([[1, 0, 0], [0, 2, 0], [0, 0, 3], [1, 1, 1]])
 GOOD = {"points": POINTS, "masses": 1, "omega": [1, 2, 3], "t": [0, 1], "step": 0.01}
@@ -111,11 +109,5 @@ def test_progress_shows_a_bar(capsys):
 @pytest.mark.parametrize("copies", [1, 10**5])
 def test_ctrl_c_stops_a_run_that_would_take_years(collapse, copies):
     points = np.tile(POINTS, (copies, 1))
-    before = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            signal.setitimer(signal.ITIMER_REAL, 0.2)
-            simulate(points=points, t=1e10, step=1e-3, collapse=collapse, threads=2)
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, before)
+    with stopped_by_ctrl_c():
+        simulate(points=points, t=1e10, step=1e-3, collapse=collapse, threads=2)

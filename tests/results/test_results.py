@@ -14,7 +14,7 @@ import polhode as ph
 from polhode import torques
 from polhode.base._atomic import atomic_write, require_writable
 from polhode.scenarios._scenario import read_scenario
-from support import ROOT, assert_close
+from support import ROOT, assert_close, posix_only
 
 SAVED = ROOT / "tests" / "saved"
 BODY = ph.Body([1, 2, 2.5])
@@ -273,6 +273,7 @@ def test_an_interrupted_write_leaves_the_old_file_whole(tmp_path, error):
     assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
 
 
+@posix_only
 def test_a_write_follows_a_link_and_keeps_the_permissions(tmp_path):
     (path := tmp_path / ("a" * 250)).write_text("old")
     path.chmod(0o640)

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import polhode as ph
-from support import assert_close, rotations, turned
+from support import assert_close, posix_only, rotations, turned
 
 ROWS = [[1.5, 0.25, -0.75, 2.5], [-1250.5, 0.5, 0.125, 12], [0.5, 3, 0, 0.75], [0.5, -3, 1, 4]]
 
@@ -223,6 +223,7 @@ def test_a_file_past_its_limit_is_refused_unread(tmp_path, name, limit):
         ph.mass_properties(tmp_path / name)
 
 
+@posix_only
 def test_a_pipe_is_read_like_a_file(tmp_path):
     os.mkfifo(pipe := tmp_path / "points")
     writer = threading.Thread(target=pipe.write_text, args=(CLEAN,), daemon=True)

@@ -1,7 +1,6 @@
 """What `average` refuses or warns of, and its ensembles."""
 
 import pickle
-import signal
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
@@ -13,7 +12,7 @@ from scipy.spatial.transform import Rotation
 
 import polhode as ph
 from polhode.torques import Constant, Damping, Function, Gravity, UniformField
-from support import assert_close
+from support import assert_close, stopped_by_ctrl_c
 
 BODY = ph.Body([1.8, 1.8, 1.0], mass=1, center_of_mass=[0, 0, 0.8])
 GRAVITY = Gravity(1.0)
@@ -190,14 +189,8 @@ def test_progress_and_interruption(capsys):
     run(Damping(1e-5), 1e5, progress=True)
     assert "100%" in capsys.readouterr().err
 
-    before = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            signal.setitimer(signal.ITIMER_REAL, 0.3)
-            run(Damping([1e-5, 2e-5, 1e-5]), 1e7, np.tile(OMEGA, (10000, 1)))
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, before)
+    with stopped_by_ctrl_c():
+        run(Damping([1e-5, 2e-5, 1e-5]), 1e7, np.tile(OMEGA, (10000, 1)))
 
 
 def test_the_result_prints_pickles_and_saves(tmp_path):
