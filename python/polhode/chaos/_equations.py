@@ -37,6 +37,7 @@ class Variational(Equations):
         self,
         problem: Problem,
         frame: Array,
+        times: Array,
         free: int,
         parameters: Sequence[Parameter],
         arrays: Sequence[Sequence[Array]],
@@ -44,7 +45,7 @@ class Variational(Equations):
         """`arrays` are those of the problem that hold each parameter."""
         self._varied: dict[int, list[Any]] = {id(a): [] for each in arrays for a in each}
         self.count = free + sum(len(each.entries) for each in parameters)
-        super().__init__(problem, problem.terms, frame)
+        super().__init__(problem, problem.terms, frame, times)
         self.sources: list[Changes] = [{}] * free
         for parameter, own in zip(parameters, arrays, strict=True):
             traced = [np.asarray(x) for array in own for x in self._varied[id(array)]]

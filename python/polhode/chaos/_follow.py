@@ -73,7 +73,7 @@ def follow(
     key, inputs = _key(problem, stated.turn, (free, *parameters))
     tape, is_differenced = _tapes.get(key), False
     if tape is None:
-        equations = Variational(problem, stated.turn, free, parameters, arrays)
+        equations = Variational(problem, stated.turn, times, free, parameters, arrays)
         if is_differenced := bool(equations.calls):
             sizes = typical_sizes(problem, times, threads, part_of(report, 0, 0.05))
             equations.fit_differences(sizes.reshape(*problem.shape, -1))
@@ -109,7 +109,7 @@ def follow(
 
 def typical_sizes(problem: Problem, times: Array, threads: int, report: Report) -> Array:
     """How large each row of a column is for each member, from a run with no disturbance."""
-    stated = CoreProblem(problem, freezes=True)
+    stated = CoreProblem(problem, times, freezes=True)
     for call in stated.python_calls:  # each is about to be called again
         call.law = dataclasses.replace(call.law, may_remember=False)
     ends = times.min(initial=problem.t0), times.max(initial=problem.t0)

@@ -36,7 +36,7 @@ def term_torques(motion: Samples) -> dict[str, Array]:
 
 def _fill(motion: Samples, torques: Array) -> None:
     problem, count = motion._problem, torques.shape[1]
-    equations = Equations(problem, problem.terms, IDENTITY)
+    equations = Equations(problem, problem.terms, IDENTITY, motion.t)
     outputs = [x for torque in equations.torques for x in flat(equations.graph, torque)]
     nodes = in_order(outputs)
     own = [node for node in nodes if node.op == "input" and node.data[0] == "own"]

@@ -28,11 +28,18 @@ class CoreProblem:
     """Each parameter has one row for each member, or a single row that all share."""
 
     def __init__(
-        self, problem: Problem, *, freezes: bool = False, turns: bool = True, bare: bool = False
+        self,
+        problem: Problem,
+        times: Array | None = None,
+        *,
+        freezes: bool = False,
+        turns: bool = True,
+        bare: bool = False,
     ) -> None:
         """The integrator wants a tape that `freezes` its choices, and `turns` to principal axes.
 
-        If it is `bare`, the caller gives it all of its torques through `use`.
+        If it is `bare`, the caller gives it all of its torques through `use`. Tabulated curves,
+        such as an orbit from a TLE, will reach from t0 to all of `times`.
         """
         body, shape, slots = problem.body, problem.shape, problem.slots
         axes = (
@@ -57,7 +64,7 @@ class CoreProblem:
         self.weight = None if weight is None else rows_of(weight, 1, shape)
         self.laws: Tape | None = None
         if not bare and (terms or problem.events):
-            self.use(*_tape_for(problem, terms, frame, freezes), further_start(problem))
+            self.use(*_tape_for(problem, terms, frame, times, freezes), further_start(problem))
 
     def use(self, tape: Tape, inputs: Inputs, further: Array) -> None:
         """Run this tape."""
@@ -87,7 +94,7 @@ def _take_weight(problem: Problem) -> tuple[Array | None, list[Term]]:
 
 
 def _tape_for(
-    problem: Problem, terms: Sequence[Term], frame: Array, freezes: bool
+    problem: Problem, terms: Sequence[Term], frame: Array, times: Array | None, freezes: bool
 ) -> tuple[Tape, Inputs]:
     """Built-in terms take their parameters as inputs, so their tapes are kept."""
     structures = [term._structure() for term in terms]
@@ -98,7 +105,7 @@ def _tape_for(
         key = (*structures, inputs.pattern(), freezes)
         if (tape := _tapes.get(key)) is not None:
             return tape, inputs
-    equations = Equations(problem, terms, frame)
+    equations = Equations(problem, terms, frame, times)
     tape = equations.tape(freezes)
     if key is not None:
         if len(_tapes) >= _MOST_KEPT_TAPES:
@@ -112,7 +119,7 @@ def torque_values(problem: Problem, t: Array, omega: Array, quaternion: Array) -
 
     `t` is `(members, n)`, `omega` `(members, n, 3)` and `quaternion` `(members, n, 4)`.
     """
-    return core.torque_values(CoreProblem(problem), t, omega, quaternion)
+    return core.torque_values(CoreProblem(problem, np.asarray(t)), t, omega, quaternion)
 
 
 def calls_python(problem: Problem) -> bool:

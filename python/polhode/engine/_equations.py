@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -21,7 +22,7 @@ from ..model._states import by_name, seen_by, slots_of, spinning, width_of
 from ..torques._now import Now
 from ..torques._profiles import Piecewise, factor_of
 from ..torques._torque import Term
-from ._inputs import Inputs, further_start
+from ._inputs import Inputs, extent, further_start
 
 # What is made of these alone is a polynomial between its switches, and can hide nothing.
 _TAME = frozenset(
@@ -52,9 +53,12 @@ class Parts(NamedTuple):
 class Equations:
     """The torques, the further states' rates, the ticks and the events, in the user's axes."""
 
-    def __init__(self, problem: Problem, terms: Sequence[Term], frame: Array) -> None:
-        """`terms` are those of the problem that the tape is to hold."""
+    def __init__(
+        self, problem: Problem, terms: Sequence[Term], frame: Array, times: Array | None = None
+    ) -> None:
+        """`terms` are those of the problem that the tape is to hold, from t0 to all of `times`."""
         self.graph, self.inputs = Graph(), Inputs(problem.shape)
+        self.graph.extent = functools.partial(extent, self.inputs, problem.t0, times)
         parts = Parts(frame, problem.body, problem.omega, tuple(terms)).converted(self._to_symbols)
         self.parts, self.slots = parts, slots_of(parts.terms)
         self.integrated = width_of([slot for slot in self.slots if not slot.state.is_held])

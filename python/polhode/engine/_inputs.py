@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..base._arrays import Array, Shape, apply
-from ..formulas._graph import Graph
-from ..formulas._operations import MEMBER
+from ..formulas._evaluate import evaluate
+from ..formulas._graph import Graph, Symbol, in_order
+from ..formulas._operations import HELD, MEMBER, STATE
+from ..formulas._switches import T
 from ..formulas._symbols import symbols
 from ..model._problem import Problem
 
@@ -82,3 +84,22 @@ class Inputs:
         for i, (number, column) in enumerate(names):
             values[:, i] = rows[number][:, column]
         return values
+
+
+def extent(inputs: Inputs, t0: float, times: Array | None, x: Symbol) -> tuple[float, float]:
+    """The least and the greatest that a time x can be, such as t or t − delay, in any member."""
+    span = (t0, t0) if times is None else (times.min(initial=t0), times.max(initial=t0))
+    leaves = [node for node in in_order([x]) if node.op == "input"]
+    own = [node for node in leaves if node.data[0] == "own"]
+    given = dict(zip(own, inputs.own([node.data[1:] for node in own]).T, strict=True))
+    grid = np.linspace(*span, 65)[:, None]
+    given |= {node: grid for node in leaves if node.data == ("register", T)}
+    values = evaluate([x], given)[0] + 0 * grid
+    if x.level & (STATE | HELD):  # a clock among the states is taken to keep pace with t
+        values = np.concatenate([values, values + (grid - t0), grid + 0 * values])
+        changes = np.zeros(1)
+    else:
+        changes = np.diff(values, axis=0)
+    # One that turns back may go further between two points of the grid.
+    margin = np.abs(changes).max() if changes.min() < 0 < changes.max() else 0.0
+    return float(values.min() - margin), float(values.max() + margin)

@@ -49,7 +49,7 @@ def integrate(
     stated: CoreProblem | None = None,
 ) -> Outcome:
     """Fill `outputs`: ω, the quaternion and the further states, each `(members, times, n)`."""
-    stated = stated or CoreProblem(problem, freezes=True)
+    stated = stated or CoreProblem(problem, settings.times, freezes=True)
     calls = stated.python_calls
     for call in calls:
         call.tolerance = max(call.tolerance, settings.tolerance)

@@ -34,6 +34,8 @@ class Graph:
         self.decide: Callable[[Symbol], bool] | None = None
         self.locate: Callable[[], object] | None = None
         self.places: dict[Symbol, object] = {}  # of the switching nodes
+        # The least and the greatest value of a time during the run, for curves made on demand.
+        self.extent: Callable[[Symbol], tuple[float, float]] | None = None
 
     def _new(
         self, key: Hashable, op: str, args: tuple[Symbol, ...], data: Any, level: int

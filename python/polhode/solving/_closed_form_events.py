@@ -40,7 +40,7 @@ def search_closed_form(
     """
     hits: list[Hits] = []
     endings: list[Ending] = []
-    watched = CoreProblem(dataclasses.replace(problem, terms=()), turns=False)
+    watched = CoreProblem(dataclasses.replace(problem, terms=()), problem.t0 + elapsed, turns=False)
     problem, events = dataclasses.replace(problem, events=()), problem
     ends = [float(end) for end in (elapsed.max(initial=0), elapsed.min(initial=0)) if end]
     for member in range(problem.size):

@@ -8,14 +8,17 @@ from ._controller import Controller
 from ._damper import SphericalDamper
 from ._pointing import pointing
 from ._wheels import Wheels
+from ._atmosphere import Atmosphere
+from ._dipole import Dipole
+from ._drag import Drag
+from ._eddy_currents import EddyCurrents
+from ._facets import Facets
+from ._field import DipoleField
+from ._gravity_gradient import GravityGradient
+from ._igrf import IGRF
+from ._orbit import Orbit
+from ._radiation import Radiation
+from ._sun import Sun
 
-__all__ = [
-    "Coils",
-    "Command",
-    "Controller",
-    "SphericalDamper",
-    "Wheels",
-    "b_dot",
-    "pointing",
-]
+__all__ = ['Atmosphere', 'Coils', 'Command', 'Controller', 'Dipole', 'DipoleField', 'Drag', 'EddyCurrents', 'Facets', 'GravityGradient', 'IGRF', 'Orbit', 'Radiation', 'SphericalDamper', 'Sun', 'Wheels', 'b_dot', 'pointing']
 _publish(globals())

@@ -143,7 +143,7 @@ class _Job:
             problem.spread(problem.quaternion, 1),
             problem.t0,
             parts,
-            CoreProblem(others) if others.terms else None,
+            CoreProblem(others, self.times) if others.terms else None,
             opaque,
             self.times,
             self.times.argsort(kind="stable"),

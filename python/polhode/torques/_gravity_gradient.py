@@ -21,7 +21,9 @@ from ..base._arrays import (
 )
 from ..base._errors import InputError
 from ..body._body import Body
-from ..formulas._graph import make
+from ..formulas._graph import Symbol, make
+from ..formulas._operations import MEMBER
+from ..formulas._switches import T0
 from ._gradient import gradient_torque, is_spherical
 from ._now import Now
 from ._torque import Term
@@ -96,7 +98,7 @@ class GravityGradient(Term):
 
     def _torque(self, now: Now) -> Any:
         n, e = self.mean_motion, self.eccentricity
-        anomaly = eccentric_anomaly(now, n, e, self._mean_anomaly)
+        anomaly = eccentric_anomaly(now.t, n, e, self._mean_anomaly)
         closeness = 1 / (1 - e * np.cos(anomaly))  # a / r
         x, y = np.cos(anomaly) - e, np.sqrt((1 - e) * (1 + e)) * np.sin(anomaly)
         outward = closeness * x * self._plane[0] + closeness * y * self._plane[1]
@@ -110,11 +112,12 @@ class GravityGradient(Term):
         return super()._arguments()[:2]
 
 
-def eccentric_anomaly(now: Now, mean_motion: Any, e: Any, mean_anomaly: Any) -> Any:
+def eccentric_anomaly(t: Symbol, mean_motion: Any, e: Any, mean_anomaly: Any) -> Any:
     """The symbol of E, up to whole turns. `mean_anomaly` is that at t = 0."""
-    mean, first = (mean_motion * t + mean_anomaly for t in (now.t, now.t0))
+    t0 = t.graph.input(("register", T0), MEMBER)
+    mean, first = (mean_motion * time + mean_anomaly for time in (t, t0))
     # On a very eccentric orbit steps end at the apsides, so that none leaps over the brief passage.
     is_brief = e > 0.5
     apsides = np.floor(is_brief * mean / np.pi)
     turns = np.where(is_brief, np.floor((apsides + 1) / 2), np.rint(first / (2 * np.pi)))
-    return make("kepler", make("since", mean, 2 * np.pi * turns), now.t.graph.lift(e))
+    return make("kepler", make("since", mean, 2 * np.pi * turns), t.graph.lift(e))

@@ -48,6 +48,11 @@ class Parameters:
     def _mapped_arrays(self, function: MemberMap) -> dict[str, Any]:
         return {name: function(getattr(self, name), rank) for name, rank in self._ranks.items()}
 
+    def _check_span(self, earliest: float, latest: float) -> None:
+        """Raise an `InputError` if it has no value at some of these times."""
+        for part in self._present_parts().values():
+            part._check_span(earliest, latest)
+
     def _structure(self) -> Hashable | None:
         """All that its formula depends on but its arrays, or None if its tape cannot be kept."""
         parts = {name: part._structure() for name, part in self._present_parts().items()}

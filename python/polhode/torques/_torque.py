@@ -86,7 +86,7 @@ class Term(Torque, Parameters):
         """Whether a bare `value`, given as a torque, means this kind of term."""
         return False
 
-    def __init__(self, **parameters: Array) -> None:
+    def __init__(self, **parameters: Any) -> None:
         vars(self).update(parameters)
         self._shape  # noqa: B018 (parameters that do not broadcast fail here, not at the run)
 
@@ -195,6 +195,7 @@ class Term(Torque, Parameters):
 
     def _check_run(self, members: int, t0: float, earliest: float, latest: float) -> None:
         """Raise an `InputError` if it cannot act over these times."""
+        self._check_span(earliest, latest)
         for profile in self._profiles:
             if isinstance(profile, Piecewise):
                 profile.require_defined(earliest, latest)
@@ -223,7 +224,8 @@ class Term(Torque, Parameters):
         return None
 
     def _arguments(self) -> list[str]:
-        return [f"{name}={show(getattr(self, name))}" for name in self._ranks]
+        parts = map(repr, self._present_parts().values())
+        return [*parts, *(f"{name}={show(getattr(self, name))}" for name in self._ranks)]
 
     @property
     def _name(self) -> str:

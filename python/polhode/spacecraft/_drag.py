@@ -1,0 +1,90 @@
+"""The drag of a thin atmosphere on flat facets."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import rotation
+from ..base._arrays import Array, as_array, show
+from ..base._errors import InputError
+from ..formulas._formula import require_arguments
+from ..torques._now import Now
+from ..torques._profiles import as_profile
+from ..torques._torque import Term
+from . import _earth
+from ._atmosphere import Atmosphere
+from ._facets import Facets, as_facets
+from ._orbit import Orbit, as_orbit
+
+
+class Drag(Term):
+    """The torque of the forces ``−½ ρ C_D A (n·V) V`` on the facets that face the flow.
+
+    V is the velocity through the air, which turns with the Earth.
+
+    Parameters
+    ----------
+    orbit : Orbit
+    facets : Facets
+    atmosphere : Atmosphere, callable or float
+        Or the density in kg/m³ as a function of time: a spline, a formula or a plain function.
+    earth_rate : array_like
+        At which the air turns about z.
+    """
+
+    _kind = "drag"
+    _ranks: ClassVar = {"earth_rate": 0}
+    _parts = ("orbit", "facets", "atmosphere")
+    orbit: Orbit
+    facets: Facets
+    atmosphere: Atmosphere | None  # without one, the density is its first profile
+    earth_rate: Array
+
+    def __init__(
+        self, orbit: Orbit, facets: Facets, atmosphere: Any, *, earth_rate: ArrayLike = _earth.RATE
+    ) -> None:
+        if not isinstance(atmosphere, Atmosphere):
+            self._profiles, atmosphere = (_as_density(atmosphere),), None
+        super().__init__(
+            orbit=as_orbit(orbit),
+            facets=as_facets(facets),
+            atmosphere=atmosphere,
+            earth_rate=as_array("earth_rate", earth_rate),
+        )
+        if earth_rate is _earth.RATE:
+            orbit._require_earth("the default earth_rate", "give that of its planet")
+        if atmosphere is not None:
+            _require_above_ground(atmosphere, orbit)
+
+    @property
+    def _is_smooth(self) -> bool:  # type: ignore[override]
+        return self.facets._ends_steps
+
+    def _torque(self, now: Now) -> Any:
+        facets, (r, v) = self.facets, self.orbit._state(now)
+        density = self.atmosphere._density(np.sqrt(r @ r)) if self.atmosphere else 1.0
+        flow = rotation.to_body(now.quaternion, v - self.earth_rate * np.cross([0, 0, 1], r))
+        levers = (facets.drag_coefficient * facets.area)[:, None] * facets.center
+        return density / 2 * np.cross(flow, facets._facing(flow) @ levers)
+
+
+def _as_density(density: Any) -> Any:
+    if callable(density):
+        require_arguments(density, "the density", "t")
+    elif not (isinstance(density, float | int) and 0 <= density < np.inf):
+        raise InputError(
+            "atmosphere must be an Atmosphere, a function of time or one density, but is "
+            f"{show(density)}"
+        )
+    return as_profile(density)
+
+
+def _require_above_ground(atmosphere: Atmosphere, orbit: Orbit) -> None:
+    if np.any(_earth.is_earths(orbit.mu) & (atmosphere.radius < 0.99 * _earth.POLAR_RADIUS)):
+        raise InputError(
+            f"the atmosphere's radius, {show(atmosphere.radius)}, is inside the Earth. Give "
+            "metres, not kilometres, and the distance from the centre, not the altitude."
+        )
