@@ -92,7 +92,7 @@ def extent(inputs: Inputs, t0: float, times: Array | None, x: Symbol) -> tuple[f
     leaves = [node for node in in_order([x]) if node.op == "input"]
     own = [node for node in leaves if node.data[0] == "own"]
     given = dict(zip(own, inputs.own([node.data[1:] for node in own]).T, strict=True))
-    grid = np.linspace(*span, 65)[:, None]
+    grid = np.linspace(span[0], span[1], 65)[:, None]
     given |= {node: grid for node in leaves if node.data == ("register", T)}
     values = evaluate([x], given)[0] + 0 * grid
     if x.level & (STATE | HELD):  # a clock among the states is taken to keep pace with t

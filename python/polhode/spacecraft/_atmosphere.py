@@ -25,6 +25,7 @@ class Atmosphere(Parameters):
     """
 
     _ranks: ClassVar = {"density": 0, "radius": 0, "scale_height": 0}
+    _advice = "Its torque is Drag(orbit, facets, atmosphere)."
 
     def __init__(self, density: ArrayLike, radius: ArrayLike, scale_height: ArrayLike) -> None:
         rho, height = as_array("density", density), as_array("scale_height", scale_height)

@@ -75,7 +75,7 @@ class Curve(Parameters):
         graph, width = t.graph, self.source.width
         is_traced = type(self.member) is Symbol
         members = self._members if is_traced else np.ravel(self.member)
-        key = (self.source, members.tobytes(), t)
+        key: Any = (self.source, members.tobytes(), t)
         if key not in graph.tables:
             assert graph.extent is not None
             graph.tables[key] = _joined(self.source.over(members, *graph.extent(t)))

@@ -55,6 +55,7 @@ class Facets(Parameters):
         "specular": 1,
         "diffuse": 1,
     }
+    _advice = "They act through Drag or Radiation."
     area: Array
     normal: Array
     center: Array

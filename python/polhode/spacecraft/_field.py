@@ -22,6 +22,7 @@ _REFERENCE_RADIUS = 6371200.0
 class Field(Parameters):
     """A model gives `_value`, on numbers and on symbols."""
 
+    _advice = "It acts through Dipole, EddyCurrents or Coils."
     orbit: Orbit
 
     def __call__(self, t: Any) -> Any:

@@ -38,6 +38,7 @@ class Orbit(Parameters):
     _ranks: ClassVar = {"mu": 0, "_period": 0, "_epoch": 0}
     _parts = ("_path",)
     _settings = ("_is_dated",)
+    _advice = "Its torque is GravityGradient(orbit)."
     mu: Array
     _period: Array
     _epoch: Array

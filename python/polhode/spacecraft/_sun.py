@@ -34,6 +34,7 @@ class Sun(Parameters):
 
     _ranks: ClassVar = {"_held": 1, "earth_radius": 0}
     _parts = ("orbit", "_curve")
+    _advice = "Its torque is Radiation(sun, facets)."
 
     def __init__(
         self,
