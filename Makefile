@@ -3,6 +3,7 @@
 #   make demo         run the flipping box, and leave its figure in demo/
 #   make test         the tests; ARGS go to pytest
 #   make lint         ruff, clang-format, mypy and import-linter
+#   make docs         the manual as a site, in build/manual
 #   make bench        polhode beside its peers; ARGS go to bench/run.py
 #   make microbench   the C++ microbenchmarks, with the system's Google Benchmark; SIMD picks a level
 #   make stubs        write python/polhode/_core.pyi afresh
@@ -36,7 +37,7 @@ CHECKS = long-double clang aarch64 windows oldest newest sanitize sanitize-threa
   workflows installs
 
 .PHONY: $(CHECKS)
-.PHONY: demo test lint bench microbench stubs clean
+.PHONY: demo test lint docs bench microbench stubs clean
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
 
@@ -54,6 +55,9 @@ lint: $(VENV)/.lint
 	@$(BIN)/clang-format --dry-run --Werror $(CPP_FILES) && echo "clang-format: all formatted"
 	$(BIN)/mypy
 	PYTHONPATH=python $(BIN)/lint-imports --no-cache
+
+docs: $(INSTALLED) $(VENV)/.docs
+	$(BIN)/python docs/site/build.py
 
 bench: $(INSTALLED) $(VENV)/.bench
 	$(BIN)/python bench/run.py $(ARGS)
@@ -93,7 +97,7 @@ $(INSTALLED): $(VENV)/.tools $(SOURCES)
 
 # The installed package names its extras; it must be there, or pip would seek the name in the index.
 # heyoka's sources need LLVM, so only a wheel will do.
-$(VENV)/.test $(VENV)/.bench: $(VENV)/.%: $(VENV)/.tools | $(INSTALLED)
+$(VENV)/.test $(VENV)/.docs $(VENV)/.bench: $(VENV)/.%: $(VENV)/.tools | $(INSTALLED)
 	$(BIN)/python -m pip show --quiet polhode
 	$(PIP) --only-binary heyoka "polhode[$*]"
 	@touch $@

@@ -10,7 +10,7 @@ import pytest
 import polhode as ph
 from support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXAMPLES = sorted((ROOT / "examples").glob("*.py"))
 ARGUMENTS = {"stability_map.py": ["--size", "16"]}
 
@@ -69,3 +69,7 @@ def test_the_api_page_lists_every_public_name():
     ]
     names = [name for module in modules for name in module.__all__]
     assert [name for name in names if not re.search(rf"`(polhode\.)?{name}\b", text)] == []
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {ph.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")

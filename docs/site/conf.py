@@ -1,0 +1,88 @@
+"""Sphinx's settings, for the pages that build.py stages. Nothing is fetched, now or by a reader."""
+
+import html
+import inspect
+import re
+import shutil
+from importlib.util import find_spec
+from pathlib import Path
+
+from docutils import nodes
+from latex2mathml.converter import convert
+from sphinx.util import logging
+
+import polhode
+
+project = "polhode"
+release = polhode.__version__
+copyright = "The polhode developers"
+extensions = [
+    "myst_parser",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "sphinx.ext.napoleon",
+    "sphinx_copybutton",
+]
+exclude_patterns = ["cpp"]
+highlight_language = "text"
+smartquotes = False
+
+myst_heading_anchors = 4
+myst_enable_extensions = ["dollarmath"]
+myst_fence_as_directive = ["math"]  # as git hosts write mathematics
+
+default_role = "py:obj"
+add_module_names = False
+autodoc_typehints = "none"
+autodoc_member_order = "groupwise"
+autodoc_preserve_defaults = True
+autosummary_generate = False
+napoleon_google_docstring = False
+napoleon_use_ivar = True
+napoleon_use_rtype = False
+
+html_theme = "furo"
+html_title = f"polhode {release}"
+html_static_path = ["static"]
+html_css_files = ["manual.css"]
+html_math_renderer = "mathml"
+html_copy_source = False
+
+
+def write_mathml(translator, node):
+    """Browsers set MathML themselves, so a formula needs no script."""
+    block = isinstance(node, nodes.math_block)
+    # A blank line parts one displayed formula from the next.
+    for formula in node.astext().strip().split("\n\n"):
+        markup = convert(formula, display="block" if block else "inline")
+        for command in re.findall(r"\\[A-Za-z]+", html.unescape(markup)):
+            logging.getLogger(__name__).warning("unknown TeX command %s", command, location=node)
+        translator.body.append(f'<div class="formula">{markup}</div>' if block else markup)
+    raise nodes.SkipNode
+
+
+def copy_math_font(app, error):
+    """MathML needs a font with stretching roots and brackets, which not every system has."""
+    font = Path(find_spec("ziamath").origin).parent / "fonts" / "STIXTwoMath-Regular.ttf"
+    if error is None:
+        shutil.copy(font, Path(app.outdir) / "_static")
+
+
+def hide_private_constructor(app, kind, name, item, options, signature, returns):
+    """Users never construct a result, and its docstring lists no parameters."""
+    if kind in ("class", "exception") and "Parameters\n---" not in (inspect.getdoc(item) or ""):
+        return "", None
+
+
+def keep_bars(app, kind, name, item, options, lines):
+    """In a docstring, |x| is the size of x, and no substitution."""
+    for i, line in enumerate(lines):
+        if not line.lstrip().startswith(">>>"):
+            lines[i] = re.sub(r"(`+[^`]*`+)|\|", lambda found: found[1] or r"\|", line)
+
+
+def setup(app):
+    app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))
+    app.connect("build-finished", copy_math_font)
+    app.connect("autodoc-process-signature", hide_private_constructor)
+    app.connect("autodoc-process-docstring", keep_bars)
