@@ -11,8 +11,9 @@ import sys
 from pathlib import Path
 
 import gallery
-import reference
 from sphinx.cmd.build import build_main
+
+import reference
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
@@ -48,6 +49,16 @@ def navigation(readme: str) -> str:
     return "".join(trees)
 
 
+def copy_linked_files(text: str, page: Path, source: Path) -> None:
+    """Those outside docs/. One in Markdown becomes a page that the navigation does not list."""
+    for link in re.findall(r"\]\(([\w.][\w./-]*)\)", text):
+        path = (page.parent / link).resolve()
+        if path.is_file() and not (copy := source / path.relative_to(ROOT)).exists():
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            heading = b"---\norphan: true\n---\n" if path.suffix == ".md" else b""
+            copy.write_bytes(heading + path.read_bytes())
+
+
 def stage(source: Path) -> None:
     """Copy the pages, and the files that they link to."""
     shutil.rmtree(source, ignore_errors=True)
@@ -55,13 +66,7 @@ def stage(source: Path) -> None:
     for page in [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *(ROOT / "docs").rglob("*.md")]:
         name = page.relative_to(ROOT).as_posix()
         text = relink(page.read_text("utf-8"), page)
-        for link in re.findall(r"\]\(([\w.][\w./-]*)\)", text):
-            path = (page.parent / link).resolve()
-            if path.is_file() and not path.is_relative_to(ROOT / "docs"):
-                copy = source / path.relative_to(ROOT)
-                if path.parent != ROOT or path.suffix != ".md":
-                    copy.parent.mkdir(parents=True, exist_ok=True)
-                    shutil.copy(path, copy)
+        copy_linked_files(text, page, source)
         if name == "README.md":
             text += navigation(text)
         elif name == "docs/api.md":

@@ -9,9 +9,12 @@ from pathlib import Path
 
 from docutils import nodes
 from latex2mathml.converter import convert
+from pygments.lexers import TextLexer
+from sphinx import addnodes
 from sphinx.util import logging
 
 import polhode
+from polhode.base._display import Displayed
 
 project = "polhode"
 release = polhode.__version__
@@ -23,7 +26,6 @@ extensions = [
     "sphinx.ext.napoleon",
     "sphinx_copybutton",
 ]
-exclude_patterns = ["cpp"]
 highlight_language = "text"
 smartquotes = False
 
@@ -69,9 +71,21 @@ def copy_math_font(app, error):
 
 
 def hide_private_constructor(app, kind, name, item, options, signature, returns):
-    """Users never construct a result, and its docstring lists no parameters."""
-    if kind in ("class", "exception") and "Parameters\n---" not in (inspect.getdoc(item) or ""):
-        return "", None
+    """Users never construct a result, unless its docstring lists parameters."""
+    if kind == "class" and (issubclass(item, Displayed) or item is polhode.torques.Torque):
+        return None if "Parameters\n---" in inspect.getdoc(item) else ("", None)
+
+
+def aim_references(app, doctree):
+    """In "ndarray, shape (3,)", `shape` is a word, and not whichever attribute has that name."""
+    for link in doctree.findall(addnodes.pending_xref):
+        if link.get("refdomain") != "py":
+            continue
+        name = link["reftarget"]
+        if name[:1].islower():
+            link.attributes.pop("refspecific", None)
+        if name in polhode.__all__ and callable(getattr(polhode, name)):
+            link["reftarget"] = f"polhode.{name}"
 
 
 def keep_bars(app, kind, name, item, options, lines):
@@ -86,3 +100,5 @@ def setup(app):
     app.connect("build-finished", copy_math_font)
     app.connect("autodoc-process-signature", hide_private_constructor)
     app.connect("autodoc-process-docstring", keep_bars)
+    app.connect("doctree-read", aim_references)
+    app.add_lexer("csv", TextLexer)

@@ -33,6 +33,8 @@ class FreeBodySolution(Solution):
     momentum once in each `precession_period`, on average.
     """
 
+    _shown = "mode axis period precession_period energy momentum m m1"
+
     _title = "the free body"
 
     @classmethod

@@ -27,6 +27,8 @@ class GyrostatSolution(Solution):
     any other, the period is infinite, the turn 0 and `m1` 0.
     """
 
+    _shown = "period turn_per_period m1"
+
     _title = "the free gyrostat"
 
     @classmethod

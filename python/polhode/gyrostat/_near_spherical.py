@@ -24,6 +24,7 @@ from ..base._arrays import (
     norm,
     subscript,
 )
+from ..base._display import Displayed, Sheet, ensemble_sheets
 from ..base._errors import InputError, warn
 from ..body._body import Body
 from ..body._symmetry import across, matrix_norm, rotor_axis, split_about, unit
@@ -38,7 +39,7 @@ _REASONS = {
 }
 
 
-class NearSpherical:
+class NearSpherical(Displayed):
     """The theory of a nearly spherical gyrostat. Call it with times to get a `Motion`.
 
     Attributes
@@ -54,6 +55,8 @@ class NearSpherical:
     valid_until : float or ndarray
         Up to this time the attitude at the mean rates, or at first order, is right to about η.
     """
+
+    _shown = "precession_rate spin_rate spin_axis period small_parameter valid_until"
 
     def __init__(self, problem: Problem, moment: Array) -> None:
         self._problem, self._moment = problem, moment
@@ -158,6 +161,9 @@ class NearSpherical:
         uneven = across(apply(self._inverse, sideways), n) - self._transverse[..., None] * sideways
         twice = integral(uneven, 2 * self.spin_rate)
         return dot(n, y)[..., None] * once + dot(once, y)[..., None] * n + twice
+
+    def _sheets(self) -> list[Sheet]:
+        return ensemble_sheets(self, self._problem.shape)
 
     def __repr__(self) -> str:
         if self._problem.shape:

@@ -40,6 +40,8 @@ class OrthogonalSolution(Solution):
         The angle between the two axes.
     """
 
+    _shown = "precession_rate precession_axis spin_rate symmetry_axis nutation period"
+
     _title = "a symmetric gyrostat's regular precession"
 
     def __init__(self, problem: Problem) -> None:

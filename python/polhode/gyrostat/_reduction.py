@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from ..base import _rotations
 from ..base._arrays import EPSILON, ROUNDING, Array, allocate, as_array, norm
+from ..base._display import Displayed
 from ..base._errors import InputError, NoExactSolution, warn
 from ..body._body import Body
 from ..body._symmetry import unit
@@ -57,7 +58,7 @@ class ReducedMotion(Motion):
         return super()._store(arrays, prefix)
 
 
-class Reduction:
+class Reduction(Displayed):
     """A gyrostat under an orthogonal torque. Call it with times to get a `ReducedMotion`.
 
     Attributes
@@ -70,6 +71,8 @@ class Reduction:
         How ω runs along the polhode: ``"forwards"``, ``"backwards"`` or ``"stalls"``; under a
         torque that varies in time, ``"varying"``.
     """
+
+    _shown = "regime period stall_range stall_omega servo_range"
 
     def __init__(self, problem: Problem, terms: list[Orthogonal]) -> None:
         self._problem = problem

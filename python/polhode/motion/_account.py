@@ -15,7 +15,7 @@ class Account(NamedTuple):
     reason: Callable[[Any], str]
     drift: Callable[[Any], dict[str, float]]
     drift_history: Callable[[Any], dict[str, Any]]
-    summary: Callable[[Any], str]
+    summary: Callable[[Any], Any]
 
 
 source: Callable[[], Account]

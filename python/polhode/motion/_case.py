@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..base._display import Displayed
 from ..base._public import public
 
 
 @public
 @dataclass(frozen=True, eq=False, repr=False)
-class Case:
+class Case(Displayed):
     """The kind of a problem, as `classify` and `Motion.case` give it.
 
     Attributes
@@ -27,6 +28,8 @@ class Case:
     description : str
         What the motion does, in words.
     """
+
+    _shown = "name description integrals"
 
     name: str | NDArray[np.str_]
     integrals: tuple[str, ...]

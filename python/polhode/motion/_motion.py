@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import textwrap
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..base._arrays import Array, BoolArray, IndexArray
+from ..base._display import Displayed, Sheet
 from ..base._public import public
 from ..engine._budget import term_torques
 from ..model._problem import Problem
@@ -21,7 +23,7 @@ from ._case import Case
 
 
 @public
-class Motion(Samples, Storable):
+class Motion(Samples, Storable, Displayed):
     """A rotation, sampled at the times that were asked for.
 
     Arrays are shaped ``ensemble + t.shape + (3,)``, and ``motion[i]`` picks members of an ensemble.
@@ -134,8 +136,16 @@ class Motion(Samples, Storable):
     def _drift_history(self) -> dict[str, Array]:
         return _account.source().drift_history(self)
 
+    def _sheets(self) -> list[Sheet]:
+        return [_account.source().summary(self)]
+
     def __repr__(self) -> str:
-        return _account.source().summary(self)
+        title, rows, _ = self._sheets()[0]
+        lines = (
+            textwrap.fill(text, 96, initial_indent=f"  {label:8}", subsequent_indent=" " * 10)
+            for label, text in rows
+        )
+        return "\n".join([title, *lines])
 
     def _columns(self) -> dict[str, Array]:
         columns = {"omega_x,omega_y,omega_z": self.omega, "q_x,q_y,q_z,q_w": self.quaternion}

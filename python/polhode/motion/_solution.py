@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base._arrays import EPSILON, Array, BoolArray, IndexArray, allocate, as_array
+from ..base._display import Displayed, Sheet, ensemble_sheets
 from ..base._errors import InputError, IntegrationError
 from ..base._public import public
 from ..base._running import Report, thread_count, unreported
@@ -44,7 +45,7 @@ def ending_error(
 
 
 @public
-class Solution(ABC):
+class Solution(Displayed, ABC):
     """A motion in closed form. Call it with times to get a `Motion`.
 
     Each kind adds its own constants, shaped like the ensemble.
@@ -54,10 +55,14 @@ class Solution(ABC):
     _title: ClassVar[str]
     # Whether a motion of this kind can come to an end.
     _may_end: ClassVar[bool] = False
+    _shown = "period"
 
     def __init__(self, problem: Problem) -> None:
         """Every member of `problem` is one for which `_applies` holds."""
         self._problem = problem
+
+    def _sheets(self) -> list[Sheet]:
+        return ensemble_sheets(self, self._problem.shape)
 
     @classmethod
     @abstractmethod

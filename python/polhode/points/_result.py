@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base._arrays import Array
+from ..base._display import Displayed, Sheet
 from ..base._errors import InputError
 from ..base._public import public
 from ..results._archive import Archive, Arrays, Description
@@ -17,7 +18,7 @@ from ..results._storable import Savable
 
 @public
 @dataclass(frozen=True, eq=False, repr=False)
-class PointMotion(Savable):
+class PointMotion(Savable, Displayed):
     """The motion of point masses, as `simulate_points` gives it.
 
     Attributes
@@ -73,6 +74,15 @@ class PointMotion(Savable):
         if self._start is not None:
             arrays["start/omega"], arrays["start/momentum"] = self._start
         return {"kind": "point_motion", "method": "points"}
+
+    def _sheets(self) -> list[Sheet]:
+        rows: list[tuple[str, Any]] = [("positions", f"an array of shape {self.positions.shape}")]
+        if self.t.size:
+            last = np.abs(self.t).argmax()
+            rows.append(("last t", self.t.flat[last]))
+            rows.append(("last omega_space", self.omega_space.reshape(-1, 3)[last]))
+            rows.append(("energy", f"{self.energy.flat[0]:.6g}, within {np.ptp(self.energy):.1e}"))
+        return [Sheet(repr(self).strip("<>"), rows)]
 
     def __repr__(self) -> str:
         span = f", from {self.t.min():g} to {self.t.max():g}" if self.t.size > 1 else ""

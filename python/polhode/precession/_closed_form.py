@@ -34,6 +34,8 @@ class PrecessionSolution(Solution):
         ν₁ and ν₂ of the rate law.
     """
 
+    _shown = "ratio regime nutation axis spin_axis nu period"
+
     _title = "a precession in uniform fields"
 
     def __init__(self, problem: Problem) -> None:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from ..base._arrays import ROUNDING, Array
+from ..base._display import Displayed
 from ..base._errors import PolhodeError
 from ..body._body import Body
 from ..body._symmetry import figure_of, matrix_norm
@@ -21,7 +22,7 @@ from ._time_law import TimeLaw
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Precession:
+class Precession(Displayed):
     """A motion at constant nutation, with the rates of precession and spin in a fixed ratio.
 
     The body has spun through the angle τ and precessed through ``ratio * τ``, where
@@ -50,6 +51,8 @@ class Precession:
     family : str or None
         From `find`, where this is one member of a continuous family, what the others are.
     """
+
+    _shown = "ratio regime nutation axis spin_axis nu period omega moments family"
 
     body: Body
     torque: Torque

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..base._arrays import Array, as_positive, show
+from ..base._display import Displayed, Sheet
 from ..base._errors import InputError
 from ..base._paths import PathLike, as_path
 from ..base._public import public
@@ -31,7 +32,7 @@ _MOLECULES = (".xyz", ".extxyz")
 
 @public
 @dataclass(frozen=True, eq=False, repr=False)
-class MassProperties:
+class MassProperties(Displayed):
     """The mass of a shape and how it is spread, in the coordinates and units of its file.
 
     Attributes
@@ -67,12 +68,14 @@ class MassProperties:
         axes[:, 2] = np.cross(axes[:, 0], axes[:, 1])
         return Rotation.from_matrix(axes)
 
+    def _sheets(self) -> list[Sheet]:
+        return [_sheet(self, self.description, "centre")]
+
     def __repr__(self) -> str:
         return tabulate(self, self.description)
 
 
-def tabulate(source: Any, description: str, about: str = "centre") -> str:
-    """The figures of a shape or of one body, as aligned text."""
+def _sheet(source: Any, description: str, about: str) -> Sheet:
     rows: dict[str, Any] = {
         "mass": source.mass,
         "volume": getattr(source, "volume", None),
@@ -81,9 +84,16 @@ def tabulate(source: Any, description: str, about: str = "centre") -> str:
         "principal moments": source.principal_moments,
         "principal axes (columns)": source.principal_axes.as_matrix().round(12),
     }
-    lines = [f"Mass properties of {description}"]
-    for name, value in rows.items():
-        for i, row in enumerate(() if value is None else np.atleast_2d(value) + 0.0):
+    known = [row for row in rows.items() if row[1] is not None]
+    return Sheet(f"Mass properties of {description}", known)
+
+
+def tabulate(source: Any, description: str, about: str = "centre") -> str:
+    """The figures of a shape or of one body, as aligned text."""
+    sheet = _sheet(source, description, about)
+    lines = [sheet.title]
+    for name, value in sheet.rows:
+        for i, row in enumerate(np.atleast_2d(value) + 0.0):
             lines.append(f"  {'' if i else name:24}" + "".join(f"{x:18.10g}" for x in row))
     return "\n".join(lines)
 

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import textwrap
-
 import numpy as np
 
 from ..base._arrays import counted
+from ..base._display import Sheet
 from ..engine._failures import name_members
 from ..model._problem import Problem
 from ..motion._account import Account
@@ -17,10 +16,9 @@ from ._drift import drift, drift_history
 
 # Printing must stay quick, and the drift is a pass over every state.
 _MOST_STATES_FOR_DRIFT = 500_000
-_INDENT = 10
 
 
-def summarize(motion: Motion) -> str:
+def summarize(motion: Motion) -> Sheet:
     """The case, the method and why, the period, the last state, the events and the drift."""
     rows = {"case": _case(motion), "method": f"{motion.method}: {motion.reason}"}
     period = _period(motion)
@@ -38,15 +36,7 @@ def summarize(motion: Motion) -> str:
         rows["drift"] = "see .drift()"
     elif states > missing:
         rows["drift"] = ", ".join(f"{name} {size:.1e}" for name, size in motion.drift().items())
-
-    lines = [
-        textwrap.fill(
-            text, 96, initial_indent=f"  {label}".ljust(_INDENT), subsequent_indent=" " * _INDENT
-        )
-        for label, text in rows.items()
-        if text
-    ]
-    return "\n".join([_heading(motion), *lines])
+    return Sheet(_heading(motion), [row for row in rows.items() if row[1]])
 
 
 def reason_for_method(problem: Problem) -> str:

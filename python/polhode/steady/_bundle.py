@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
 from ..base._arrays import Array, as_array, as_number, dot, ensemble_shape, norm, show
+from ..base._display import Displayed
 from ..base._errors import InputError
 from ..body._body import Body
 from ._geometry import E_Z, TOLERANCE, attitude_taking, lies_along
@@ -56,7 +57,7 @@ class StationaryMotion(Row):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Bundle:
+class Bundle(Displayed):
     """The conserved function K = λ₀V₀ − λ₁V₁ − ½λ₂V₂; call it as ``bundle(omega, vertical)``.
 
     V₀ is the energy, V₁ = (Iω + k)·γ the area integral, and V₂ = γ·γ.
@@ -74,6 +75,8 @@ class Bundle:
     case : {"1", "2a", "2b", "2c"} or None
         Which factors of the 5×5 determinant vanish: none, a transverse one, the axial one, or both.
     """
+
+    _shown = "multipliers hessian determinant rank case description"
 
     multipliers: tuple[float, float, float]
     hessian: Array

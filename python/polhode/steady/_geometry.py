@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..base._arrays import Array, norm
+from ..base._display import Displayed
 from ..body._symmetry import across
 from ._table import number, vector
 
@@ -18,7 +19,7 @@ E_Z.flags.writeable = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Family:
+class Family(Displayed):
     """A continuum of steady states, as the turns of the body that lead from one to the others.
 
     Attributes
@@ -30,6 +31,8 @@ class Family:
     cosine : float or None
         ``vertical · axis``, which all members of a circle share, where they have a vertical.
     """
+
+    _shown = "kind axis cosine"
 
     kind: str
     axis: Array | None = None

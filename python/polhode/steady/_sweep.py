@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import linear_sum_assignment
 
 from ..base._arrays import Array, as_array, norm, show
+from ..base._display import Displayed, Sheet
 from ..base._errors import InputError
 from ..body._body import Body
 from ._permanent import SteadyRotation, rotations_at_rate
@@ -103,7 +104,7 @@ class StabilityChange(Row):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep:
+class Sweep(Displayed):
     """The permanent rotations of one body over a range of rates.
 
     Attributes
@@ -123,6 +124,10 @@ class Sweep:
         from ._figure import draw
 
         return draw(self, ax)
+
+    def _sheets(self) -> list[Sheet]:
+        tables = (self.branches, self.changes)
+        return [sheet for table in tables if isinstance(table, Table) for sheet in table._sheets()]
 
     def __repr__(self) -> str:
         return f"{self.branches!r}\n\n{self.changes!r}"

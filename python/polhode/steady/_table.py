@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..base._arrays import Array
+from ..base._display import Displayed, Sheet
 
 
 def number(value: float) -> str:
@@ -26,12 +27,15 @@ def verdict_text(verdict: str, on_boundary: bool) -> str:
     return f"{verdict} (on boundary)" if on_boundary else verdict
 
 
-class Row:
+class Row(Displayed):
     """A result that can be one line of a `Table`."""
 
     def _cells(self) -> dict[str, str]:
         """Its text under each heading; empty where it has nothing to say."""
         raise NotImplementedError
+
+    def _sheets(self) -> list[Sheet]:
+        return [Sheet(type(self).__name__, [cell for cell in self._cells().items() if cell[1]])]
 
     def __repr__(self) -> str:
         cells = ", ".join(f"{name} {text}" for name, text in self._cells().items() if text)
@@ -41,27 +45,31 @@ class Row:
 RowType = TypeVar("RowType", bound=Row)
 
 
-class Table(list[RowType]):
+class Table(list[RowType], Displayed):
     """A list that prints with a title, and a numbered line for each entry."""
 
     def __init__(self, rows: Iterable[RowType] = (), title: str = "") -> None:
         super().__init__(rows)
         self._title = title
 
-    def __repr__(self) -> str:
+    def _sheets(self) -> list[Sheet]:
+        """None if users have put other things in the list."""
         if not self:
-            return f"{self._title}: none"
+            return [Sheet(f"{self._title}: none", [])]
         if not all(type(row) is type(self[0]) and isinstance(row, Row) for row in self):
-            return super().__repr__()
+            return []
         rows = [{"": str(index), **row._cells()} for index, row in enumerate(self)]
-        columns = [[name, *(row[name] for row in rows)] for name in rows[0]]
-        padded = [
-            [text.ljust(max(map(len, column))) for text in column]
-            for column in columns
-            if any(column[1:])
-        ]
+        names = [name for name in rows[0] if any(row[name] for row in rows)]
+        return [Sheet(self._title, [[row[name] for name in names] for row in rows], names)]
+
+    def __repr__(self) -> str:
+        if not (sheets := self._sheets()):
+            return super().__repr__()
+        title, rows, headings = sheets[0]
+        columns = zip(headings, *rows, strict=True)
+        padded = [[text.ljust(max(map(len, column))) for text in column] for column in columns]
         lines = ("  ".join(line).rstrip() for line in zip(*padded, strict=True))
-        return "\n".join([self._title, *lines])
+        return "\n".join([title, *lines])
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         # Some versions of IPython would lay out any list in their own way.

@@ -24,6 +24,8 @@ class LagrangeSolution(Solution):
     ``spin_rate · period`` about `axis`.
     """
 
+    _shown = "period nutation_bounds precession_rate spin_rate axis vertical roots"
+
     _title = "the Lagrange top"
 
     def __init__(self, problem: Problem) -> None:

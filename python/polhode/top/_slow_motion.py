@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..base._arrays import Array, BoolArray, Shape
+from ..base._display import Displayed, Sheet
 from ..base._public import public
 from ..model._problem import Problem
 from ..motion._motion import Motion
@@ -34,7 +35,7 @@ def array_shapes(times: Shape) -> dict[str, Shape]:
 
 @public
 @dataclass(frozen=True, eq=False, repr=False)
-class SlowMotion(Storable):
+class SlowMotion(Storable, Displayed):
     """The slow evolution of a perturbed Lagrange top, with its nutation averaged out.
 
     Samples are shaped ``ensemble + t.shape``, and ``slow[i]`` picks members of an ensemble.
@@ -107,22 +108,30 @@ class SlowMotion(Storable):
         arrays |= {"t": self.t, **self._arrays}
         return {"kind": "slow_motion", "method": "average", "caveats": list(self.caveats)}
 
-    def __repr__(self) -> str:
+    def _sheets(self) -> list[Sheet]:
         subject = f"an ensemble of shape {self.shape}" if self.shape else "one body"
-        lines = [f"SlowMotion of {subject}, at {self.t.size} time{'s' * (self.t.size != 1)}"]
+        title = f"SlowMotion of {subject}, at {self.t.size} time{'s' * (self.t.size != 1)}"
+        rows = []
         if not self.shape and self.reached.any():
             times = np.where(self.reached, self.t, np.nan)
             ends = list(dict.fromkeys([np.nanargmin(times), np.nanargmax(times)]))
             least, most = np.degrees(self.nutation_bounds.reshape(-1, 2)[ends]).T
-            rows = {"t": self.t, "vertical momentum": self.vertical_momentum}
-            rows |= {"energy": self.energy, "spin": self.spin}
-            for name, values in rows.items():
-                figures = (f"{value:.6g}" for value in np.ravel(values)[ends])
-                lines.append(f"  {name:19}{' → '.join(figures)}")
+            samples = {"t": self.t, "vertical momentum": self.vertical_momentum}
+            samples |= {"energy": self.energy, "spin": self.spin}
+            for name, values in samples.items():
+                rows.append((name, " → ".join(f"{x:.6g}" for x in np.ravel(values)[ends])))
             bands = (f"{a:.4g}° to {b:.4g}°" for a, b in zip(least, most, strict=True))
-            lines.append(f"  {'nutation':19}{' → '.join(bands)}")
-        lines.append(f"  {'smallness':19}{np.max(self.smallness, initial=0):.2g}")
-        return "\n".join([*lines, *(f"  warning: {caveat}" for caveat in self.caveats)])
+            rows.append(("nutation", " → ".join(bands)))
+        rows.append(("smallness", f"{np.max(self.smallness, initial=0):.2g}"))
+        return [Sheet(title, rows + [("warning", caveat) for caveat in self.caveats])]
+
+    def __repr__(self) -> str:
+        title, rows, _ = self._sheets()[0]
+        lines = (
+            f"  warning: {text}" if name == "warning" else f"  {name:19}{text}"
+            for name, text in rows
+        )
+        return "\n".join([title, *lines])
 
     def plot(self, full: Motion | None = None, figure: Any = None) -> Any:
         """Draw the slow variables, the roots and the bounds of the nutation.
