@@ -1,10 +1,9 @@
-"""Builds the manual as a site: `python docs/site/build.py [FOLDER]`, by default in build/manual.
+"""Builds the manual as a site: `python docs/site/build.py` leaves it in build/manual.
 
 The pages are plain Markdown, and stay so. They are copied to a staging folder, with the README as
 the front page; the navigation, the reference and the gallery are written there. Any warning fails.
 """
 
-import argparse
 import re
 import shutil
 import sys
@@ -75,9 +74,8 @@ def stage(source: Path) -> None:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("folder", nargs="?", type=Path, default=ROOT / "build" / "manual")
-    site, work = parser.parse_args().folder, ROOT / "build" / "manual-work"
+    site, work = ROOT / "build" / "manual", ROOT / "build" / "manual-work"
+    shutil.rmtree(site, ignore_errors=True)
     stage(work / "source")
     gallery.write(ROOT / "examples", work / "runs", work / "source" / "examples")
     options = ["--fail-on-warning", "--fresh-env", "--quiet", "--conf-dir", HERE]

@@ -27,7 +27,7 @@ extensions = [
     "sphinx_copybutton",
 ]
 highlight_language = "text"
-smartquotes = False
+smartquotes_action = "D"  # dashes only
 
 myst_heading_anchors = 4
 myst_enable_extensions = ["dollarmath"]
@@ -37,11 +37,9 @@ default_role = "py:obj"
 add_module_names = False
 autodoc_typehints = "none"
 autodoc_member_order = "groupwise"
-autodoc_preserve_defaults = True
 autosummary_generate = False
 napoleon_google_docstring = False
 napoleon_use_ivar = True
-napoleon_use_rtype = False
 
 html_theme = "furo"
 html_title = f"polhode {release}"
@@ -57,6 +55,8 @@ def write_mathml(translator, node):
     # A blank line parts one displayed formula from the next.
     for formula in node.astext().strip().split("\n\n"):
         markup = convert(formula, display="block" if block else "inline")
+        # The bars of |x| would be spaced like an operator between two terms.
+        markup = re.sub(r"<mo([^>]*>&#x0007C;)", r'<mo lspace="0" rspace="0"\1', markup)
         for command in re.findall(r"\\[A-Za-z]+", html.unescape(markup)):
             logging.getLogger(__name__).warning("unknown TeX command %s", command, location=node)
         translator.body.append(f'<div class="formula">{markup}</div>' if block else markup)

@@ -55,8 +55,9 @@ def write(examples: Path, runs: Path, pages: Path) -> None:
         parts = [
             f"# {title}",
             about,
+            f"`{command}` draws:",
             *(f"![{title}: {figure}]({name}/{figure})" for figure in figures),
-            f"## What it prints\n\n`{command}`",
+            "## What it prints",
             f"````text\n{(folder / 'printed.txt').read_text('utf-8').rstrip()}\n````",
             f"## The script\n\n[Download {script.name}]({name}/{script.name})",
             f"````python\n{body}\n````\n",
