@@ -81,8 +81,11 @@ def _restore_body(outline_kind: str | None, archive: Archive) -> Body:
 def _store_term(term: Term, prefix: str, arrays: Arrays) -> Description:
     description: Description
     if term._is_data:
-        description = {"kind": term._kind} | {name: getattr(term, name) for name in term._settings}
+        description = {"kind": term._kind} | term._stored_settings()
         arrays |= {prefix + name: getattr(term, own) for own, name in term._stored_names().items()}
+        for name, part in term._present_parts().items():
+            assert isinstance(part, Term)
+            description[name] = _store_term(part, f"{prefix}{name}/", arrays)
     else:
         description = {"kind": "function", "name": term._name}
         for i, state in enumerate(term._states()):
@@ -103,7 +106,9 @@ def _restore_term(description: Description, prefix: str, archive: Archive) -> Te
     else:
         kind = KINDS[description["kind"]]
         values = {name: archive.array(prefix + name) for name in kind._stored_names().values()}
-        term = kind._restored(values, {name: description[name] for name in kind._settings})
+        held = (name for name in kind._parts if name in description)
+        parts = {n: _restore_term(description[n], f"{prefix}{n}/", archive) for n in held}
+        term = kind._restored(values, {name: description[name] for name in kind._settings} | parts)
     profiles = enumerate(description["profiles"])
     return term._with(
         _profiles=tuple(_restore_profile(p, f"{prefix}profiles/{i}/", archive) for i, p in profiles)

@@ -4,21 +4,21 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base._arrays import Array, BoolArray, Shape, as_array, show
 from ..base._errors import InputError
-from ..formulas._formula import Formula
+from ..formulas._formula import Formula, StoredFunction
 from ..formulas._law import Law
 from ..torques._coded import CodedTerm, as_state_name, require_one_member
 from ..torques._now import Action, Now, State, Tick
 from ._allocation import MEMBER_WHEELS
 from ._coils import Coils
 from ._command import Command, Readings
-from ._loop import Loop
+from ._loop import Loop, stored_period
 from ._wheels import Wheels
 
 _ROLE = "the control law"
@@ -51,6 +51,7 @@ class Controller(CodedTerm, Loop):
     """
 
     _kind = "controller"
+    _settings: ClassVar = ("law", "memory", "name")
 
     def __init__(
         self,
@@ -119,6 +120,24 @@ class Controller(CodedTerm, Loop):
 
     def _keeps_momentum(self, states: Mapping[str, Array]) -> BoolArray:
         return super()._keeps_momentum(states) & (states.get(_PUSHED, 1) == 0)
+
+    # A file holds all of it but the code. Its held commands still give its torque.
+
+    @property
+    def _is_data(self) -> bool:
+        return self.coils is None
+
+    def _stored_settings(self) -> dict[str, Any]:
+        memory = None if self.memory is None else self.memory.tolist()
+        return {"law": self._name, "memory": memory, "name": self.name}
+
+    @classmethod
+    def _restored(cls, arrays: dict[str, Array], settings: dict[str, Any]) -> Controller:
+        law = StoredFunction(str(settings["law"]))
+        return cls(**settings | {"law": law, "period": stored_period(arrays)})
+
+    def _without_code(self) -> Self:
+        return self._with(f=StoredFunction(self._name), args=())
 
 
 def _on_arrays(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -15,6 +15,7 @@ from ..torques._panel import Panel
 from ..torques._torque import Term
 from ._coils import Coils
 from ._command import Command, Readings
+from ._ratings import limits_to_draw
 from ._wheels import Wheels
 
 
@@ -23,7 +24,6 @@ class Loop(Term):
 
     _ranks: ClassVar = {"_period": 0}
     _parts: ClassVar[tuple[str, ...]] = ("wheels", "coils")
-    _settings: ClassVar[tuple[str, ...]] = ("_is_sampled",)
     _period: Array  # zero if it is continuous
     _memory: State | None = None
 
@@ -101,6 +101,10 @@ class Loop(Term):
             rates[wheels.name] = wheels._spin_rate(now, motors)
         return Action(torque, rates, ticks)
 
+    def _structure(self) -> Hashable | None:
+        shared = super()._structure()
+        return shared and (shared, self._is_sampled)
+
     def _check_run(self, members: int, t0: float, earliest: float, latest: float) -> None:
         super()._check_run(members, t0, earliest, latest)
         if self._is_sampled:
@@ -123,7 +127,7 @@ class Loop(Term):
     def _panels(self, t: Array, quaternion: Array, states: Mapping[str, Array]) -> list[Panel]:
         panels = self.wheels._panels(t, quaternion, states) if self.wheels else []
         if self.coils and self._is_sampled:
-            limits = np.unique(self.coils.max_dipole[self.coils.max_dipole < np.inf]).tolist()
+            limits = limits_to_draw(self.coils.max_dipole)
             panels.append(Panel("dipole (A m²)", states["_coils"], "xyz", limits))
         return panels
 
@@ -131,3 +135,8 @@ class Loop(Term):
         parts = [f"{name}={part!r}" for name, part in self._present_parts().items()]
         own = [f"{name}={show(getattr(self, name))}" for name in self._ranks if name[0] != "_"]
         return parts + own + [f"period={show(self.period)}"]
+
+
+def stored_period(arrays: Mapping[str, Array]) -> Array | None:
+    """The period that a file holds."""
+    return arrays["period"] if arrays["period"].all() else None

@@ -17,7 +17,7 @@ from ..torques._panel import Panel
 from ..torques._parameters import Parameters
 from ..torques._torque import Torque
 from ._command import Command, Readings
-from ._loop import Loop
+from ._loop import Loop, stored_period
 from ._ratings import not_negative
 from ._wheels import Wheels
 
@@ -84,14 +84,22 @@ class Pointing(Loop):
         sigma = np.array(vector) * (1 / (scalar + np.where(scalar < 0, -1, 1)))
         return Command(wheels=self.wheels.allocate(-self.K * sigma - self.P * rate))
 
+    @classmethod
+    def _restored(cls, arrays: dict[str, Array], settings: dict[str, Any]) -> Pointing:
+        term = cls(**settings | arrays | {"period": stored_period(arrays)})
+        return term._with(target=as_array("target", arrays["target"]))  # to the last bit
+
     def _panels(self, t: Array, quaternion: Array, states: Mapping[str, Array]) -> list[Panel]:
-        target = self.target[..., None, :]
-        if self.orbit:
-            target = self.orbit.attitude(t).as_quat()
+        target = self.orbit.quaternion(t) if self.orbit else self.target[..., None, :]
         turn = rotation.multiply(rotation.conjugate(target), quaternion)
         angle = np.degrees(2 * np.arctan2(norm(turn[..., :3]), np.abs(turn[..., 3])))
         error = Panel("pointing error (degrees)", angle[..., None], is_logarithmic=True)
         return [error, *super()._panels(t, quaternion, states)]
+
+    def _arguments(self) -> list[str]:
+        target = f"target={self.orbit or show(self.target)}"
+        gains = f"K={show(self.K)}", f"P={show(self.P)}"
+        return [repr(self.wheels), target, *gains, f"period={show(self.period)}"]
 
     @property
     def _name(self) -> str:

@@ -35,3 +35,9 @@ def not_negative(name: str, array: Array) -> Array:
 def finite(limit: Any) -> Any:
     """A limit that a formula can compare with."""
     return np.minimum(limit, _BEYOND_REACH)
+
+
+def limits_to_draw(limit: Array) -> list[float]:
+    """Those that are finite; of an ensemble's many, the least and the greatest."""
+    values = np.unique(limit[limit < np.inf]).tolist()
+    return values if len(values) <= limit.shape[-1] else [values[0], values[-1]]

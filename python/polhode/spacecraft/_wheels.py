@@ -15,7 +15,7 @@ from ..torques._now import Action, Now, State
 from ..torques._panel import Panel
 from ..torques._torque import Term
 from . import _allocation
-from ._ratings import finite, for_each, not_negative
+from ._ratings import finite, for_each, limits_to_draw, not_negative
 
 _MOST_WHEELS = 1000
 _WIDTH = 0.01  # of the band and of the Coulomb friction, as a share of max_speed
@@ -185,10 +185,9 @@ class Wheels(Term):
         return np.all((self.motor_torque == 0) & (self.viscous == 0) & (self.coulomb == 0), -1)
 
     def _panels(self, t: Array, quaternion: Array, states: Mapping[str, Array]) -> list[Panel]:
-        limits = np.unique(self.max_speed[self.max_speed < np.inf]).tolist()
         names = [f"wheel {i}" for i in range(self._count)]
         quantity = f"{self.name.replace('_', ' ')} (rad/s)"
-        return [Panel(quantity, states[self.name], names, limits, state=self.name)]
+        return [Panel(quantity, states[self.name], names, limits_to_draw(self.max_speed), state=self.name)]
 
     def _arguments(self) -> list[str]:
         given = [name for name, value in _DEFAULTS.items() if np.any(getattr(self, name) != value)]

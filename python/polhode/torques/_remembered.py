@@ -57,8 +57,10 @@ def picklable(term: Term) -> Term:
         for profile in term._profiles
     )
     term = term._with(_profiles=profiles)
-    if term._is_data or _pickles(term):
+    if (term._is_data and not term._functions()) or _pickles(term):
         return term
+    if term._is_data:
+        return term._without_code()
     return stand_in(term._name, term._states())._with(_profiles=profiles)
 
 

@@ -146,8 +146,16 @@ class Term(Torque, Parameters):
 
     @property
     def _is_data(self) -> bool:
-        """Whether its arrays and settings are the whole of it, so that a file can hold it."""
-        return bool(self._ranks) and not self._parts
+        """Whether a file can hold it, as arrays, settings and parts that are such terms too."""
+        parts = self._present_parts().values()
+        return bool(self._ranks) and all(isinstance(p, Term) and p._is_data for p in parts)
+
+    def _without_code(self) -> Self:
+        """The same as a file holds it, if it does."""
+        return self
+
+    def _stored_settings(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self._settings}
 
     @classmethod
     def _stored_names(cls) -> dict[str, str]:
@@ -214,6 +222,11 @@ class Term(Torque, Parameters):
     def _keeps_energy(self) -> BoolArray:
         """For each member, whether it only passes energy between the body and its own parts."""
         return np.asarray(False)
+
+    @property
+    def _wants_budget(self) -> bool:
+        """Whether the picture of a motion with it should show each term's torque."""
+        return bool(self._parts) or any(state.axes is not None for state in self._states())
 
     def _panels(self, t: Array, quaternion: Array, states: Mapping[str, Array]) -> list[Panel]:
         """What to draw of it, from samples that are shaped `(*ensemble, len(t), ...)`."""
