@@ -1,6 +1,7 @@
 """Sampled controllers beside Basilisk. Making the terms is timed with our run."""
 
 import json
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -69,6 +70,7 @@ def slew():
 def b_dot():
     from peers import basilisk
 
+    warnings.filterwarnings("ignore", ".* runs as plain Python")
     plain = _row(
         "sampled B-dot, with the law in plain Python",
         *(_B_DOT, partial(_b_dot, True)),

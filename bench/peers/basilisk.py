@@ -62,7 +62,10 @@ class _Run:
 def slew(case, omega, substeps=1):
     """The PD law on wheels, all in compiled modules."""
     run, stated, given = _Run(case, omega, substeps), case["controller"], case["wheels"]
-    factory, wheels = simIncludeRW.rwFactory(), reactionWheelStateEffector.ReactionWheelStateEffector()
+    factory, wheels = (
+        simIncludeRW.rwFactory(),
+        reactionWheelStateEffector.ReactionWheelStateEffector(),
+    )
     for axis, inertia, speed, most in zip(
         *(given[key] for key in ("axes", "inertia", "speed", "max_torque")), strict=True
     ):

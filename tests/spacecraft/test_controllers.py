@@ -233,7 +233,7 @@ def test_the_picture_shows_what_an_engineer_looks_for(K):
     ("law", "message"),
     [
         (lambda now: -now.omega, "must return a Command"),
-        (lambda now: sc.Command(coils=now.omega), "commands coils, but its controller has none"),
+        (lambda now: sc.Command(coils=now.omega), "commands coils, but has none"),
         (lambda now: sc.Command(memory=1), "commands memory"),
         (lambda now: sc.Command(wheels=now.omega), r"Command.wheels .* shape \(4,\)"),
         (lambda now: sc.Command(torque=now.t), "Command.torque .* three numbers"),

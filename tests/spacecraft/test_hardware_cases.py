@@ -8,7 +8,7 @@ import polhode as ph
 from polhode import spacecraft as sc
 from support import assert_close, case_name, reference
 
-CASES = reference("hardware")["cases"][:6]
+CASES = reference("hardware")["cases"]
 
 
 def own_pointing(wheels, stated, mark):

@@ -51,7 +51,7 @@ def test_wheels_with_and_without_limits_mix():
     assert_close(motion.states["wheel_speed"][2], 8, 0.1)
 
 
-@pytest.mark.parametrize("width", [5, 1e-2, 1e-4])
+@pytest.mark.parametrize("width", [5, 0.6, 1e-2])
 def test_momentum_holds_through_saturation_and_friction(width):
     wheels = sc.Wheels(
         PYRAMID,
@@ -90,7 +90,9 @@ def test_drift_sees_a_change_of_wheel_speed_and_an_outside_torque_ends_it():
 
 
 def test_a_damper_ends_a_tumble_about_the_greatest_moment():
-    motion = ph.simulate(BODY, [2, 0.1, 0], np.linspace(0, 2000, 50), torque=sc.SphericalDamper(2, 2))
+    motion = ph.simulate(
+        BODY, [2, 0.1, 0], np.linspace(0, 2000, 50), torque=sc.SphericalDamper(2, 2)
+    )
     assert_close(np.abs(motion.omega[-1]), [0, 0, np.hypot(20, 1.2) / 15], 1e-9)
     assert np.all(np.diff(motion.energy) < 1e-12)
     assert motion.drift()["momentum_space"] < 1e-12
@@ -138,7 +140,9 @@ def test_each_number_of_the_wheels_spreads(name):
     values = WHEELS[name] * np.linspace(0.5, 1, 4)  # as many members as wheels
     many = speeds(sc.Wheels(PYRAMID, **WHEELS | {name: values[:, None]}), [5, 9], TUMBLE)
     for value, member in zip(values, many, strict=True):
-        assert_close(member, speeds(sc.Wheels(PYRAMID, **WHEELS | {name: value}), [5, 9], TUMBLE), 1e-11)
+        assert_close(
+            member, speeds(sc.Wheels(PYRAMID, **WHEELS | {name: value}), [5, 9], TUMBLE), 1e-11
+        )
     assert np.abs(many[0] - many[-1]).max() > 1e-3
 
 

@@ -17,19 +17,23 @@ IDENTITY.flags.writeable = False
 _MATRIX_TOLERANCE = 1e-3
 
 
+def _are_single(*arrays: Array) -> bool:
+    """Python's own floats are ten times quicker for these, which a plain law calls with."""
+    return all(type(a) is np.ndarray and a.ndim == 1 and a.dtype == float for a in arrays)
+
+
 def multiply(a: Array, b: Array) -> Array:
     """Hamilton's product."""
-    ax, ay, az, aw = np.moveaxis(a, -1, 0)
-    bx, by, bz, bw = np.moveaxis(b, -1, 0)
-    return np.stack(
-        [
-            aw * bx + ax * bw + ay * bz - az * by,
-            aw * by + ay * bw + az * bx - ax * bz,
-            aw * bz + az * bw + ax * by - ay * bx,
-            aw * bw - ax * bx - ay * by - az * bz,
-        ],
-        axis=-1,
-    )
+    is_single = _are_single(a, b)
+    ax, ay, az, aw = a.tolist() if is_single else np.moveaxis(a, -1, 0)
+    bx, by, bz, bw = b.tolist() if is_single else np.moveaxis(b, -1, 0)
+    product = [
+        aw * bx + ax * bw + ay * bz - az * by,
+        aw * by + ay * bw + az * bx - ax * bz,
+        aw * bz + az * bw + ax * by - ay * bx,
+        aw * bw - ax * bx - ay * by - az * bz,
+    ]
+    return np.array(product) if is_single else np.stack(product, axis=-1)
 
 
 def conjugate(quaternion: Array) -> Array:
@@ -65,6 +69,11 @@ def from_matrix(matrix: Array) -> Array:
 
 def to_space(quaternion: Array, vector_body: Array) -> Array:
     """R v."""
+    if _are_single(quaternion, vector_body):
+        (x, y, z, w), (a, b, c) = quaternion.tolist(), vector_body.tolist()
+        p, q, r = 2 * (y * c - z * b), 2 * (z * a - x * c), 2 * (x * b - y * a)
+        turn = w * p + (y * r - z * q), w * q + (z * p - x * r), w * r + (x * q - y * p)
+        return vector_body + turn
     twice_cross = 2 * np.cross(quaternion[..., :3], vector_body)
     turned = quaternion[..., 3:] * twice_cross + np.cross(quaternion[..., :3], twice_cross)
     return vector_body + turned

@@ -59,11 +59,9 @@ class PythonCall:
         ]
         self._function = self._adapted()
         self._result = tuple(law.results.values())
-        ends = list(itertools.accumulate(map(math.prod, shapes)))
-        self._columns = [
-            (np.s_[:, end - math.prod(shape) : end] if shape else np.s_[:, end - 1], shape)
-            for shape, end in zip(shapes, ends, strict=True)
-        ]
+        self._places = _places(shapes)
+        self._result_places = _places(self._result)
+        self._is_simple = not (law.vectorized or any(len(s) > 1 for s in (*shapes, *self._result)))
         self.first_arguments: Array | None = None
         self._count, self._next_sample = 0, 1.0
         self._samples: list[tuple[IndexArray, Array, Array]] = []
@@ -111,11 +109,28 @@ class PythonCall:
                     "same arguments",
                 )
 
+    def _one_value(self, member: IndexArray, row: Array) -> Array:
+        """The same for one row, as at each tick of a sampled law, with less to set up."""
+        call = [row.item(at) if type(at) is int else row[at] for at in self._places]
+        if self._args:
+            call += [each[member].item() if spreads(each) else each for each in self._args]
+        value, values = self._function(*call), np.empty(self.size)
+        parts = value if len(self._result) > 1 else (value,)
+        if type(parts) is not tuple or len(parts) != len(self._result):
+            return self.law.checked(value, call[0]).copy()[None]
+        for part, shape, at in zip(parts, self._result, self._result_places):  # noqa: B905 (speed)
+            if not _fits(part, shape):
+                return self.law.checked(value, call[0]).copy()[None]
+            values[at] = part
+        return values[None]
+
     def _values(self, member: IndexArray, arguments: Array) -> Array:
         law, count = self.law, len(member)
+        if count == 1 and self._is_simple:
+            return self._one_value(member, arguments[0])
         parts = [
-            arguments[index] if len(shape) < 2 else arguments[index].reshape(count, *shape)
-            for index, shape in self._columns
+            arguments[:, at] if len(shape) < 2 else arguments[:, at].reshape(count, *shape)
+            for at, shape in zip(self._places, self.shapes, strict=True)
         ]
         if law.vectorized:
             time, own = arguments[0, 0], [a[member] if spreads(a) else a for a in self._args]
@@ -151,6 +166,15 @@ class PythonCall:
                 else:
                     values[i] = law.checked(value, call[0])
         return values
+
+
+def _places(shapes: Sequence[Shape]) -> list[Any]:
+    """Where numbers and flat arrays of these shapes lie in a row."""
+    ends = itertools.accumulate(map(math.prod, shapes))
+    return [
+        slice(end - math.prod(shape), end) if shape else end - 1
+        for shape, end in zip(shapes, ends, strict=True)
+    ]
 
 
 def _fits(value: Any, shape: Shape) -> bool:

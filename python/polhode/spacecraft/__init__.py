@@ -1,6 +1,7 @@
 """Spacecraft: hardware, controllers and an orbit's torques, as terms for `simulate`. All in SI."""
 
 from ..base._public import publish as _publish
+from . import _eclipses  # noqa: F401 (it registers itself)
 from ._atmosphere import Atmosphere
 from ._b_dot import b_dot
 from ._coils import Coils

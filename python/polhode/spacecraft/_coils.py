@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base._arrays import Array, show
-from ..base._errors import InputError
 from ..base._rotations import to_body
 from ..torques._now import Now
 from ..torques._parameters import Parameters
+from ._field import Field, as_field
 from ._ratings import finite, for_each, not_negative
 
 
@@ -32,12 +32,8 @@ class Coils(Parameters):
     _parts: ClassVar = ("field",)
     _advice = "Coils act through a controller, such as b_dot(coils, gain=..., period=...)."
 
-    def __init__(self, field: Any, *, max_dipole: ArrayLike = np.inf) -> None:
-        if not (isinstance(field, Parameters) and hasattr(field, "_at")):
-            raise InputError(
-                f"field must be DipoleField(orbit) or IGRF(orbit), but is {show(field)}"
-            )
-        self.field: Any = field
+    def __init__(self, field: Field, *, max_dipole: ArrayLike = np.inf) -> None:
+        self.field = as_field(field)
         limit = for_each("max_dipole", max_dipole, 3, "coil", is_limit=True)
         self.max_dipole: Array = not_negative("max_dipole", limit)
         self._is_limited = bool(np.any(limit < np.inf))

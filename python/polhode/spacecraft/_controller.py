@@ -21,7 +21,7 @@ from ._command import Command, Readings
 from ._loop import Loop, stored_period
 from ._wheels import Wheels
 
-_ROLE = "the control law"
+_ROLE = "the controller"
 # Above zero once the law has commanded a torque from outside; until then momentum is kept.
 _PUSHED = "_pushed"
 
@@ -149,9 +149,10 @@ def _on_arrays(
 ) -> Callable[..., Any]:
     """The law as a function of its readings, which gives every part of a command."""
     lacking = [part for part in ("wheels", "coils", "memory") if part not in shapes]
+    defaults = [(part, np.zeros(shape), shape == (1,)) for part, shape in shapes.items()]
 
     def call(*readings: Any) -> tuple[Any, ...]:
-        now = Readings(dict(zip(names, readings, strict=False)))
+        now = Readings(dict(zip(names, readings)))  # noqa: B905 (speed)
         if identity is None:
             command = law(now)
         else:
@@ -167,17 +168,16 @@ def _on_arrays(
             )
         for part in lacking:
             if getattr(command, part) is not None:
-                raise InputError(
-                    f"{subject} commands {part}, but its controller has none; give it {part}=..."
-                )
+                raise InputError(f"{subject} commands {part}, but has none; give it {part}=...")
         parts = []
-        for part, shape in shapes.items():
+        for part, zeros, is_one in defaults:
             value = getattr(command, part)
             if value is None:
-                value = now.memory if part == "memory" else np.zeros(shape)
-            elif shape == (1,) and np.ndim(value) == 0:
+                value = now.memory if part == "memory" else zeros
+            elif is_one and np.ndim(value) == 0:
                 value = [value]
             parts.append(value)
-        return *parts, float(command.torque is not None)
+        parts.append(0.0 if command.torque is None else 1.0)
+        return tuple(parts)
 
     return call

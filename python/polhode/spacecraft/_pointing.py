@@ -14,10 +14,10 @@ from ..base._errors import InputError
 from ..base._rotations import IDENTITY, as_quaternion
 from ..torques._now import Now
 from ..torques._panel import Panel
-from ..torques._parameters import Parameters
 from ..torques._torque import Torque
 from ._command import Command, Readings
 from ._loop import Loop, stored_period
+from ._orbit import Orbit
 from ._ratings import not_negative
 from ._wheels import Wheels
 
@@ -69,10 +69,9 @@ class Pointing(Loop):
                 f"{'in one plane' if wheels._directions == 2 else 'on one line'}, and it takes "
                 "three that do not"
             )
-        follows = isinstance(target, Parameters) and hasattr(target, "_frame")
-        self.orbit: Any = target if follows else None
+        self.orbit = target if isinstance(target, Orbit) else None
         gains = {name: not_negative(name, as_array(name, x)) for name, x in (("K", K), ("P", P))}
-        attitude = IDENTITY if follows else as_quaternion(target, "target")
+        attitude = IDENTITY if self.orbit else as_quaternion(target, "target")
         super().__init__(wheels, None, period, target=attitude, **gains)
 
     def _law(self, now: Readings, run: Now) -> Command:

@@ -187,7 +187,11 @@ class Wheels(Term):
     def _panels(self, t: Array, quaternion: Array, states: Mapping[str, Array]) -> list[Panel]:
         names = [f"wheel {i}" for i in range(self._count)]
         quantity = f"{self.name.replace('_', ' ')} (rad/s)"
-        return [Panel(quantity, states[self.name], names, limits_to_draw(self.max_speed), state=self.name)]
+        return [
+            Panel(
+                quantity, states[self.name], names, limits_to_draw(self.max_speed), state=self.name
+            )
+        ]
 
     def _arguments(self) -> list[str]:
         given = [name for name, value in _DEFAULTS.items() if np.any(getattr(self, name) != value)]
