@@ -7,6 +7,7 @@ import math
 from matplotlib.figure import Figure
 
 from ..model._samples import Samples
+from ..torques._panel import Panel
 from ._figures import figure_for
 from ._poinsot import polhode
 from ._series import bands, drift, rates
@@ -36,7 +37,7 @@ def overview(motion: Samples, figure: Figure | None = None) -> Figure:
     offered = TermPanels(motion)  # first, since a bad argument must leave no empty figure behind
     shown = {panel.state for panel in offered.panels}
     names = [name for name, values in motion.states.items() if values.size and name not in shown]
-    panels = [*offered.panels, *names[:_MOST_STATES]]
+    panels: list[Panel | str] = [*offered.panels, *names[:_MOST_STATES]]
     rows = (len(panels) + 1) // 2
     page = figure_for(figure, (11.0, 5.6 + 2.4 * rows))
     grid = page.add_gridspec(2 + rows, 2, width_ratios=(5, 4), height_ratios=(3, 2, *[2] * rows))

@@ -63,4 +63,5 @@ def one_body(motion: Any, picture: str, name: str = "motion") -> Samples:
     timeline = timeline_of(motion, name)
     require_one_body(motion.shape, picture, name)
     states = timeline(motion.omega)[0], timeline(motion.quaternion)[0]
-    return Samples(motion._problem.take(0), timeline.t, *states)
+    further = {key: timeline(values)[0] for key, values in motion._states.items()}
+    return Samples(motion._problem.take(0), timeline.t, *states, states=further)

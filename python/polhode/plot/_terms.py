@@ -31,7 +31,7 @@ class TermPanels:
         if not any(term._wants_budget for term in problem.terms):
             return
         t, quaternion = timeline.t, timeline(motion.quaternion)
-        self._reached = timeline(motion.reached)
+        self._reached = timeline(np.asarray(motion.reached))
         self._timeline = Timeline(t, self._reached, (problem.size,))
         states = {key: timeline(values) for key, values in motion._states.items()}
         for number, term in enumerate(problem.take(range(problem.size)).terms):

@@ -133,8 +133,8 @@ class Controller(CodedTerm, Loop):
 
     @classmethod
     def _restored(cls, arrays: dict[str, Array], settings: dict[str, Any]) -> Controller:
-        law = StoredFunction(str(settings["law"]))
-        return cls(**settings | {"law": law, "period": stored_period(arrays)})
+        own = {key: value for key, value in settings.items() if key != "law"}
+        return cls(StoredFunction(str(settings["law"])), period=stored_period(arrays), **own)
 
     def _without_code(self) -> Self:
         return self._with(f=StoredFunction(self._name), args=())
