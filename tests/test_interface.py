@@ -12,7 +12,7 @@ import polhode as ph
 from polhode import gyrostat, steady, torques
 from precession.support import designed, start
 
-MODULES = [ph, ph.elliptic, gyrostat, ph.plot, ph.precession, ph.rotation, steady, torques]
+MODULES = [ph, ph.elliptic, gyrostat, ph.plot, ph.precession, ph.rotation, ph.spacecraft, steady, torques]
 
 
 def results():

@@ -74,13 +74,22 @@ def slow_top():
     return slow.plot(ph.simulate(top, [0, 0, 1.73], np.linspace(0, 500, 5000), **problem))
 
 
+def slew():
+    axes = [[1, 1, 1], [-1, 1, 1], [-1, -1, 1], [1, -1, 1]]
+    wheels = ph.spacecraft.Wheels(axes, 0.08, max_torque=0.2, max_speed=100)
+    target = Rotation.from_euler("ZYX", [90, 30, -45], degrees=True)
+    torque = ph.spacecraft.pointing(wheels, target, K=3.5, P=50, period=0.1)
+    t = np.linspace(0, 600, 1201)
+    return ph.simulate(ph.Body([900, 800, 600]), [0, 0, 0], t, torque=torque).plot()
+
+
 def stability_map():
     script = HERE.parent.parent / "examples" / "stability_map.py"
     subprocess.run([sys.executable, script], cwd=HERE, check=True)
 
 
 if __name__ == "__main__":
-    quick = (flipping_box, overview, curves, ensemble, slow_top)
+    quick = (flipping_box, overview, curves, ensemble, slow_top, slew)
     drawings = {draw.__name__.replace("_", "-"): draw for draw in (*quick, stability_map)}
     for name in sys.argv[1:] or list(drawings)[: len(quick)]:
         path, figure = HERE / f"{name}.png", drawings[name]()

@@ -49,6 +49,6 @@ def obstacle(problem: Problem) -> str:
         return "; ".join(reasons)
     terms = problem.loads.others or problem.terms
     named = {
-        type(t).__name__ + (" that varies in time" * (t._constant_factor is None)) for t in terms
+        t._maker + (" that varies in time" * (t._constant_factor is None)) for t in terms
     }
     return f"none is known under {' and '.join(sorted(named))}"

@@ -63,5 +63,5 @@ class BDot(Loop):
         return Command(coils=dipole, memory=[*now.field, 1])
 
     @property
-    def _name(self) -> str:
+    def _maker(self) -> str:
         return "b_dot"

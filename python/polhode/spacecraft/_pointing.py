@@ -102,5 +102,5 @@ class Pointing(Loop):
         return [repr(self.wheels), target, *gains, f"period={show(self.period)}"]
 
     @property
-    def _name(self) -> str:
+    def _maker(self) -> str:
         return "pointing"

@@ -241,13 +241,18 @@ class Term(Torque, Parameters):
         return [*parts, *(f"{name}={show(getattr(self, name))}" for name in self._ranks)]
 
     @property
+    def _maker(self) -> str:
+        """What users call to make one."""
+        return type(self).__name__
+
+    @property
     def _name(self) -> str:
         """What to call it in a table or a legend."""
-        return type(self).__name__
+        return self._maker
 
     def __repr__(self) -> str:
         scalings = "".join(f".scaled({profile!r})" for profile in self._profiles)
-        return f"{type(self).__name__}({', '.join(self._arguments())}){scalings}"
+        return f"{self._maker}({', '.join(self._arguments())}){scalings}"
 
 
 def as_terms(torque: Any) -> tuple[Term, ...]:
