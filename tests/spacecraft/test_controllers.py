@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 import polhode as ph
 from polhode import spacecraft as sc
-from support import assert_close
+from support import ROOT, assert_close
 
 BODY = ph.Body([10, 12, 15])
 PYRAMID = np.array([[1, 1, 1], [-1, 1, 1], [-1, -1, 1], [1, -1, 1]])
@@ -211,6 +211,24 @@ def test_a_motion_is_kept(name, keep, tmp_path):
         assert kept.drift()["momentum_space"] < 1e-12
     assert any("wheel" in ax.get_ylabel() for ax in kept.plot().axes)
     plt.close("all")
+
+
+def test_a_file_of_format_2_opens_whole():
+    motion = ph.load(ROOT / "tests/saved/format_2_spacecraft.npz")
+    assert list(motion.torques()) == ["pointing", "SphericalDamper", "push"]
+    assert_close(motion.torques()["push"], [[0, 0, 0.02]] * 2, 0)
+    again = run([slew(), sc.SphericalDamper(0.5, 1), ph.torques.Constant([0, 0, 0.02])])
+    assert_close(motion.states["wheel_speed"], again.states["wheel_speed"], 1e-11)
+    assert_close(motion.energy, again.energy, 1e-10)
+
+
+def test_an_event_finds_when_a_wheel_passes_a_speed():
+    fast = ph.formula(lambda t, omega, quaternion, states: np.max(states["wheel_speed"]) - 10)
+    (hits,) = run(slew(K=[2, 3]), events=ph.formula(fast, direction=1)).events
+    assert hits.member.tolist() == [0, 1]
+    assert_close(hits.states["wheel_speed"].max(axis=-1), 10, 1e-11)
+    assert_close(hits.momentum_space, [BODY.inertia @ TUMBLE] * 2, 1e-14)
+    assert hits.drift()["momentum_space"] < 1e-14
 
 
 @pytest.mark.parametrize("K", [2, [1, 2, 3]])

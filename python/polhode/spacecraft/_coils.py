@@ -8,12 +8,12 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base._arrays import Array, show
+from ..base._arrays import Array
 from ..base._rotations import to_body
 from ..torques._now import Now
 from ..torques._parameters import Parameters
 from ._field import Field, as_field
-from ._ratings import finite, for_each, not_negative
+from ._ratings import brief, finite, for_each, not_negative
 
 
 class Coils(Parameters):
@@ -52,4 +52,4 @@ class Coils(Parameters):
         return shared and (shared, self._is_limited)
 
     def __repr__(self) -> str:
-        return f"Coils({self.field!r}, max_dipole={show(self.max_dipole)})"
+        return f"Coils({self.field!r}, max_dipole={brief(self.max_dipole)})"

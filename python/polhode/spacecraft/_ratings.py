@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base._arrays import Array, as_array, as_floats, require
+from ..base._arrays import Array, as_array, as_floats, require, show
 from ..base._errors import InputError
 
 # Takes the place of an infinite limit where others of the set are finite: ∞ − ∞ has no sign.
@@ -41,3 +41,8 @@ def limits_to_draw(limit: Array) -> list[float]:
     """Those that are finite; of an ensemble's many, the least and the greatest."""
     values = np.unique(limit[limit < np.inf]).tolist()
     return values if len(values) <= limit.shape[-1] else [values[0], values[-1]]
+
+
+def brief(array: Array) -> str:
+    """As one number, if all are alike."""
+    return show(array[0] if array.ndim == 1 and np.all(array == array[0]) else array)

@@ -15,7 +15,7 @@ from ..torques._now import Action, Now, State
 from ..torques._panel import Panel
 from ..torques._torque import Term
 from . import _allocation
-from ._ratings import finite, for_each, limits_to_draw, not_negative
+from ._ratings import brief, finite, for_each, limits_to_draw, not_negative
 
 _MOST_WHEELS = 1000
 _WIDTH = 0.01  # of the band and of the Coulomb friction, as a share of max_speed
@@ -196,7 +196,8 @@ class Wheels(Term):
     def _arguments(self) -> list[str]:
         given = [name for name, value in _DEFAULTS.items() if np.any(getattr(self, name) != value)]
         given += ["speed_band"] * self._limits_speed + ["coulomb_width"] * ("coulomb" in given)
-        return [f"{name}={show(getattr(self, name))}" for name in ("axes", "inertia", *given)]
+        numbers = [f"{name}={brief(getattr(self, name))}" for name in ("inertia", *given)]
+        return [f"axes={show(self.axes.round(4))}", *numbers]
 
 
 def _as_axes(value: ArrayLike) -> Array:
