@@ -64,6 +64,7 @@ def test_the_api_page_lists_every_public_name():
         ph.plot,
         ph.precession,
         ph.rotation,
+        ph.spacecraft,
         ph.steady,
         ph.torques,
     ]

@@ -12,7 +12,18 @@ import polhode as ph
 from polhode import gyrostat, steady, torques
 from precession.support import designed, start
 
-MODULES = [ph, ph.elliptic, gyrostat, ph.plot, ph.precession, ph.rotation, ph.spacecraft, steady, torques]
+MODULES = [
+    ph,
+    ph.elliptic,
+    gyrostat,
+    ph.plot,
+    ph.precession,
+    ph.rotation,
+    ph.spacecraft,
+    steady,
+    torques,
+]
+NOT_CALLED = (torques.Torque, ph.spacecraft.Orbit)
 
 
 def results():
@@ -44,6 +55,10 @@ def results():
     yield from (torques.CentralField(1), torques.Potential([0, 1]), torques.Constant(spin))
     yield from (torques.Function(lambda t, omega, quaternion: omega), gravity + orbit)
     yield from (torques.Collinear(1), torques.Stateful(print, 0), torques.Sampled(print, 1))
+    wheels = ph.spacecraft.Wheels(spin, 1)
+    coils = ph.spacecraft.Coils(ph.spacecraft.DipoleField(ph.spacecraft.Orbit.from_elements(7e6)))
+    yield from (wheels, coils, ph.spacecraft.SphericalDamper(1, 1), ph.spacecraft.Command())
+    yield ph.spacecraft.Controller(print)
     doubles = ctypes.POINTER(ctypes.c_double)
     yield torques.Compiled(ctypes.CFUNCTYPE(None, ctypes.c_double, *[doubles] * 3)(print))
     try:
@@ -63,7 +78,7 @@ def interface():
     for module in MODULES:
         for name in module.__all__:
             item = getattr(module, name)
-            is_term = module is torques and item is not torques.Torque
+            is_term = module in (torques, ph.spacecraft) and item not in NOT_CALLED
             is_called = inspect.isfunction(item) or is_term or item is ph.Body
             lines.add(f"{module.__name__}.{name}{arguments(item) if is_called else ''}")
     for result in results():

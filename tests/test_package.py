@@ -11,7 +11,17 @@ import polhode as ph
 from support import ROOT
 
 PACKAGE = Path(ph.__file__).parent
-MODULES = [ph, ph.elliptic, ph.gyrostat, ph.plot, ph.precession, ph.rotation, ph.spacecraft, ph.steady, ph.torques]
+MODULES = [
+    ph,
+    ph.elliptic,
+    ph.gyrostat,
+    ph.plot,
+    ph.precession,
+    ph.rotation,
+    ph.spacecraft,
+    ph.steady,
+    ph.torques,
+]
 CORE_FOLDERS = [
     "base",
     "elliptic",

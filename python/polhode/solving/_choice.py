@@ -48,7 +48,5 @@ def obstacle(problem: Problem) -> str:
     if reasons:
         return "; ".join(reasons)
     terms = problem.loads.others or problem.terms
-    named = {
-        t._maker + (" that varies in time" * (t._constant_factor is None)) for t in terms
-    }
+    named = {t._maker + (" that varies in time" * (t._constant_factor is None)) for t in terms}
     return f"none is known under {' and '.join(sorted(named))}"
