@@ -223,10 +223,10 @@ def test_a_file_of_format_2_opens_whole():
 
 
 def test_an_event_finds_when_a_wheel_passes_a_speed():
-    fast = ph.formula(lambda t, omega, quaternion, states: np.max(states["wheel_speed"]) - 10)
+    fast = ph.formula(lambda t, omega, quaternion, states: np.max(states["wheel_speed"]) - 4)
     (hits,) = run(slew(K=[2, 3]), events=ph.formula(fast, direction=1)).events
     assert hits.member.tolist() == [0, 1]
-    assert_close(hits.states["wheel_speed"].max(axis=-1), 10, 1e-11)
+    assert_close(hits.states["wheel_speed"].max(axis=-1), 4, 1e-11)
     assert_close(hits.momentum_space, [BODY.inertia @ TUMBLE] * 2, 1e-14)
     assert hits.drift()["momentum_space"] < 1e-14
 
