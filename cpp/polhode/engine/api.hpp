@@ -6,7 +6,7 @@
 
 namespace polhode {
 
-enum class Status { finished, stopped, not_finite, collapsed, chatters };
+enum class Status { finished, stopped, not_finite, collapsed, chatters, on_jump };
 
 // How one member's run in one direction ended. All are doubles, so as to make one array.
 struct Outcome {
@@ -14,7 +14,7 @@ struct Outcome {
   double elapsed;
   double steps;
   double stiff_steps;
-  double switch_number;  // the one that chatters
+  double switch_number;  // the one that chatters, or on whose jump the run starts
 };
 
 enum class Finding { zero, too_rough, not_finite };

@@ -8,6 +8,7 @@
 #include <memory>
 
 #include "polhode/engine/dense.hpp"
+#include "polhode/engine/disturbances.hpp"
 #include "polhode/engine/events.hpp"
 #include "polhode/engine/iteration.hpp"
 #include "polhode/engine/probe.hpp"
@@ -99,6 +100,8 @@ class Stepper {
   void write_present_samples();
   void end_step();
   void make_choices(std::span<const Choices::Flip> flips = {});
+  void cross_switches(std::span<const Choices::Flip> flips = {});
+  bool keep_columns_apart();
   bool tick();
   void finish(Status status, double elapsed);
 
@@ -140,6 +143,7 @@ class Stepper {
   Events events_{path_, run_.hits};
   Switching switching_{path_};
   Ticks ticks_{member};
+  Disturbances disturbances_{member, y_, further_};
   std::vector<Row> coarse_further_;
 };
 

@@ -43,6 +43,11 @@ void Stepper::start(std::size_t index, const Samples& side) {
     std::copy(further_.begin(), further_.end(), samples_.further());
   }
   if (samples_.done()) return finish(Status::finished, 0);
+  if (disturbances_.may_jump()) {
+    disturbances_.remember_state();
+    outcome_.switch_number = disturbances_.jump_at_start();
+    if (outcome_.switch_number >= 0) return finish(Status::on_jump, 0);
+  }
   if (!events_.empty()) {
     path_.hold(0, y_, further_.data());
     path_.least_rate = 0;
@@ -58,6 +63,23 @@ void Stepper::make_choices(std::span<const Choices::Flip> flips) {
   member.choices.follow_nodes = false;
   change_ = member.choices.make(now_.high, sign_ > 0, flips);
   switching_.take_arguments();
+}
+
+// Makes the choices that the motion itself has changed, and not a tick.
+void Stepper::cross_switches(std::span<const Choices::Flip> flips) {
+  if (!disturbances_.may_jump()) return make_choices(flips);
+  const std::vector<double> before = member.choices.values();
+  make_choices(flips);
+  disturbances_.cross(now_.high, before);
+}
+
+// True if they have changed, so that nothing known of their past holds.
+bool Stepper::keep_columns_apart() {
+  if (!disturbances_.keep_apart()) return false;
+  for (int place : laws_.columns.places) {
+    if (place < laws_.integrated) further_lost_[place] = recent_size_[place] = 0;
+  }
+  return true;
 }
 
 // The moments are those of the step on 16 nodes. The path has the further states already.
@@ -86,7 +108,7 @@ void Stepper::search_step(const StateRows& moments) {
       closeness_ = ticks_.is_due(next_.high) ? ticks_.closeness() : 0;
       break;
     case Switching::Kind::at_once:
-      make_choices(switching_.flips);
+      cross_switches(switching_.flips);
       known_h_ = 0;
       control_.limit(abs(plan_.h));
       return begin_probe();
@@ -153,6 +175,7 @@ bool Stepper::tick() {
 void Stepper::end_step() {
   outcome_.steps += 1;
   const double progress = abs(now_.until(next_.high) + next_.low);
+  if (disturbances_.may_jump()) disturbances_.remember_state();
   y_ = next_y_;
   lost_ = next_lost_;
   for (int i = 0; i < laws_.integrated; ++i) {
@@ -170,9 +193,10 @@ void Stepper::end_step() {
   const bool switches = was_cut || sign_ * now_.until(change_) <= 0;
   bool is_stopped = false;
   if (ticks_.is_due(now_.high)) {
+    if (disturbances_.may_jump()) cross_switches();
     is_stopped = tick();
   } else if (switches || member.choices.follow_nodes) {
-    make_choices();
+    cross_switches();
   }
   write_present_samples();
   if (is_stopped) return finish(Status::stopped, now_.high);
@@ -187,9 +211,10 @@ void Stepper::end_step() {
     outcome_.switch_number = was_cut ? switching_.number : -1;
     return finish(was_cut ? Status::chatters : Status::collapsed, now_.high);
   }
-  if (switches) known_h_ = 0;
+  const bool starts_afresh = (laws_.columns.weights >= 0 && keep_columns_apart()) || switches;
+  if (starts_afresh) known_h_ = 0;
   const bool scales_move = is_nearly_at_rest() || !further_.empty();
-  switches || (scales_move && ++steps_since_probe_ >= kStepsPerProbe) ? begin_probe() : plan_step();
+  starts_afresh || (scales_move && ++steps_since_probe_ >= kStepsPerProbe) ? begin_probe() : plan_step();
 }
 
 void Stepper::finish(Status status, double elapsed) {

@@ -57,6 +57,23 @@ inline const char* fault_of(const Tape& tape) {
   return nullptr;
 }
 
+inline bool is_sound(const Columns& columns, const Laws& laws) {
+  if (columns.count == 0) return columns.weights < 0 && columns.leads.size == 0;
+  const int further = laws.further(), registers = laws.tape.registers;
+  if (columns.count < 0 || columns.rows() < 6 || columns.weights > further ||
+      !all_within(columns.places.data, columns.places.size, further) ||
+      (columns.weights >= 0 && columns.weights + columns.rows() + columns.count > further)) {
+    return false;
+  }
+  const auto fits = [&](int lead) { return lead < registers; };
+  return columns.leads.size == 0 ||
+         (columns.leads.size == std::int64_t(laws.switches.size) * columns.count &&
+          std::all_of(columns.leads.begin(), columns.leads.end(), fits) &&
+          within(columns.section, laws.tape.sections.size - 1) &&
+          columns.rates.size + 3 <= columns.rows() &&
+          all_within(columns.rates.data, columns.rates.size, registers));
+}
+
 }  // namespace check_detail
 
 inline constexpr int kMostRegisters = 1 << 20;
@@ -105,7 +122,7 @@ inline const char* fault_of(const Laws& laws) {
       return "an event is out of range";
     }
   }
-  return nullptr;
+  return is_sound(laws.columns, laws) ? nullptr : "a column is out of range";
 }
 
 }  // namespace polhode

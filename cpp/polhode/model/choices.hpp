@@ -37,6 +37,10 @@ class Choices {
   // Lets each node make its own choices, as NumPy would.
   void make_at_nodes();
 
+  // Every choice, as `make` left it or as `impose` has changed it since.
+  const std::vector<double>& values() const { return choices_; }
+  void impose(int number, double choice) { set(number, choice); }
+
   // The arguments for which the present choice holds.
   Interval allowed(int number) const { return allowed(laws_.switches[number], choices_[number]); }
 

@@ -67,6 +67,23 @@ struct Event {
   std::int32_t reads_held;
 };
 
+// Further states that are small disturbances of the motion. Each is a column whose rows are the
+// changes in omega, in the attitude, and in the other further states, the integrated ones first.
+struct Columns {
+  int count = 0;
+  List<std::int32_t> places;  // count x rows, among the further states
+  // If not negative, the columns are kept orthonormal. The further states from here hold the weight
+  // of each row, and then the logarithm of what each column has been divided by.
+  int weights = -1;
+  // This section gives the rates of omega and of the other integrated states. It also gives, for a
+  // switch and a column, how much sooner the disturbed motion meets the switch.
+  int section = 0;
+  List<std::int32_t> rates;
+  List<std::int32_t> leads;  // empty, or switches x count, with -1 for none
+
+  int rows() const { return places.size / count; }
+};
+
 // All that acts on the body but its weight, and all that is watched.
 struct Laws {
   Tape tape;
@@ -80,6 +97,7 @@ struct Laws {
   List<Clock> clocks;
   List<Update> updates;
   List<Event> events;
+  Columns columns;
   bool is_timed = false;  // the rates depend on time
   bool is_rough = false;  // they may hold a kink, a jump or a ripple that no switch announces
 

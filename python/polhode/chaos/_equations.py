@@ -17,10 +17,10 @@ from ..base._arrays import Array
 from ..engine._equations import Equations
 from ..formulas._derivatives import derivatives
 from ..formulas._graph import Symbol, in_order
-from ..formulas._operations import HELD, STATE
+from ..formulas._operations import CALL, FAST, HELD, STATE
 from ..formulas._switches import FURTHER
 from ..formulas._symbols import flat, symbols
-from ..formulas._tape import Clock, Tape
+from ..formulas._tape import Clock, Columns, Tape
 from ..model._problem import Problem
 from ..model._states import carrier_inertia, spinning, width_of
 from ._differences import Differences
@@ -124,6 +124,24 @@ class Variational(Equations):
             rates += [*own[:3], *(np.cross(column[3:6], self.omega) + column[:3]), *own[3:]]
         return flat(self.graph, rates)
 
+    def _leads(self, acceleration: Sequence[Symbol]) -> dict[Symbol, list[Symbol]]:
+        """For each switch g that may hold a jump, δg / g′: how much sooner each column meets it."""
+        found = {n: _switching_function(n) for n in in_order(self._torque + self.rates)}
+        functions = {node: g for node, g in found.items() if g is not None}
+        if not functions:
+            return {}
+        flow = self._seeds(symbols([*acceleration, *self.omega, *self.rates]))
+        speeds = self._changes([*functions.values()], flow | {self.now.t: self.graph.constant(1.0)})
+        changes = [
+            self._changes([*functions.values()], {**self._seeds(column), **source})
+            for column, source in zip(self._columns, self.sources, strict=True)
+        ]
+        return {
+            node: [change / speed for change in own]
+            for node, speed, *own in zip(functions, speeds, *changes, strict=True)
+            if any(change.level or change.data for change in own)
+        }
+
     def _varied_clock(self, clock: Clock) -> Clock:
         """A tick multiplies each column by the slope of its update."""
         shift = self._all_integrated() - self.integrated
@@ -159,14 +177,31 @@ class Variational(Equations):
         starts = [x for s in self.slots for x in flat(self.graph, whole.get(s.key, s.state.start))]
         return [derivatives(starts, source) for source in self.sources]
 
-    def tape(self, freezes: bool = True) -> Tape:
+    def tape(self, freezes: bool = True, keeps_apart: bool = False) -> Tape:
+        """If the core `keeps_apart` the columns, its last states are their weights and logarithms."""
+        where = places(self.integrated, len(self.further), self.count)
+        width, acceleration = len(self.further) + where.size, self._acceleration()
+        weights = width if keeps_apart else -1
         return Tape(
             self._torque + self.rates + self._column_rates(),
             [self._varied_clock(clock) for clock in self.clocks],
             integrated=self._all_integrated(),
-            held=(len(self.further) - self.integrated) * (1 + self.count),
+            held=width + keeps_apart * sum(where.shape) - self._all_integrated(),
             is_rough=self.is_rough,
+            columns=Columns(where, weights, acceleration + self.rates, self._leads(acceleration)),
         )
+
+
+def _switching_function(node: Symbol) -> Symbol | None:
+    """What crosses a bound where this node jumps, if it can."""
+    if not node.level & FAST or node.level & CALL:
+        return None
+    if node.op in ("less", "less_equal"):
+        return node.args[1] - node.args[0]
+    if node.op == "floor_divide":
+        return node.args[0] / node.args[1]
+    is_broken = node.op == "piece" and not node.data.is_continuous
+    return node.args[0] if is_broken or node.op in ("floor", "rint", "arctan2") else None
 
 
 def places(integrated: int, width: int, count: int) -> Array:

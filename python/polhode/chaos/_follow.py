@@ -39,6 +39,7 @@ class Followed(NamedTuple):
     further: Array
     # (…, 6 + further states, columns), in the user's axes. Of an inner part it is the whole spin.
     changes: Array
+    logarithms: Array  # of what the columns have been divided by, if they are kept apart
     failures: list[Failures]
     steps: int
     is_differenced: bool
@@ -53,11 +54,14 @@ def follow(
     *,
     parameters: Sequence[Parameter] = (),
     further: Array | None = None,
+    sizes: Array | None = None,
+    keeps_apart: bool = False,
 ) -> Followed:
     """Carry the columns of `start`, and one for each entry of the parameters.
 
     `start` is `(rows, columns)`, for each member or for all. If it has only six rows, the further
-    states start as their terms say; `further` replaces that start, as rows for the core.
+    states start as their terms say; `further` replaces that start, as rows for the core. `sizes`
+    are the `typical_sizes`. If it `keeps_apart` the columns, they are orthonormal in those units.
     """
     problem, arrays = set_apart(problem, parameters)
     stated, free = CoreProblem(problem, bare=True), start.shape[-1]
@@ -70,17 +74,17 @@ def follow(
             own = rows_of(axes, 2, problem.shape).reshape(-1, *axes.shape[-2:])
             columns[:, 6:][:, slot.columns] = own @ columns[:, :3]
 
-    key, inputs = _key(problem, stated.turn, (free, *parameters))
+    key, inputs = _key(problem, stated.turn, (free, keeps_apart, *parameters))
     tape, is_differenced = _tapes.get(key), False
     if tape is None:
         equations = Variational(problem, stated.turn, times, free, parameters, arrays)
         if is_differenced := bool(equations.calls):
-            sizes = typical_sizes(problem, times, threads, part_of(report, 0, 0.05))
+            if sizes is None:
+                sizes = typical_sizes(problem, times, threads, part_of(report, 0, 0))
             equations.fit_differences(sizes.reshape(*problem.shape, -1))
-            report = part_of(report, 0.05, 1)
         if width and parameters:
             columns[:, 6:] += _start_changes(equations, problem.size)
-        tape, inputs = equations.tape(), equations.inputs
+        tape, inputs = equations.tape(keeps_apart=keeps_apart), equations.inputs
         if key is not None:
             if len(_tapes) >= _MOST_KEPT_TAPES:
                 _tapes.clear()
@@ -94,6 +98,8 @@ def follow(
     rows = np.zeros((problem.size, tape.integrated + tape.held))
     rows[:, own_places] = further_start(problem) if further is None else further
     rows[:, where] = columns
+    if keeps_apart and sizes is not None:
+        rows[:, -count - len(where) : -count] = 1 / sizes
     stated.use(tape, inputs, rows)
 
     tolerance = _DIFFERENCED_ACCURACY if is_differenced else _FULL_ACCURACY
@@ -101,9 +107,19 @@ def follow(
     changes = states[..., where]
     if turn is not None:
         _turn(changes, turn[:, None])
-    own = states[..., own_places]
-    return Followed(
-        omega, quaternion, own, changes, outcome.failures, outcome.steps, is_differenced
+    logarithms = states[..., states.shape[-1] - count * keeps_apart :]
+    failures = [each._replace(cause=_explained(each.cause)) for each in outcome.failures]
+    arrays = omega, quaternion, states[..., own_places], changes, logarithms
+    return Followed(*arrays, failures, outcome.steps, is_differenced)
+
+
+def _explained(cause: str) -> str:
+    if not cause.startswith(("the torque or the spin", "the step collapsed")):
+        return cause
+    return cause + (
+        ". If `simulate` gets past this time, the torque has no finite slope there, or a "
+        "disturbance has outgrown the range of doubles, as in a long chaotic run; `lyapunov` "
+        "measures such growth."
     )
 
 

@@ -26,6 +26,7 @@ class Status(enum.IntEnum):
     NOT_FINITE = 2
     COLLAPSED = 3
     CHATTERS = 4
+    ON_JUMP = 5
 
 
 class Failures(NamedTuple):
@@ -96,6 +97,12 @@ def cause_of(problem: Problem, status: Status, time: float, place: object) -> st
             "it, so it would switch without end. Run the law at a fixed rate with "
             "torques.Sampled, or give the switch a smooth band, such as tanh(x / width) for "
             "sign(x)." + f" The switch is at\n{place}" * (place is not None)
+        )
+    if status == Status.ON_JUMP:
+        return (
+            "the start lies on a jump of the law, so disturbances to its two sides fare "
+            "differently, and there is no derivative. Start off the switch, or give it a smooth "
+            "band." + f" The switch is at\n{place}" * (place is not None)
         )
     if status == Status.NOT_FINITE:
         cause = f"the torque or the spin is NaN or infinite just beyond t = {time!r}"

@@ -78,7 +78,7 @@ def integrate(
         status, elapsed, *_, switch = outcomes[members, failed[members].argmax(axis=1)].T
         place = (
             stated.laws.places[int(switch[0])]
-            if stated.laws and status[0] == Status.CHATTERS
+            if stated.laws and status[0] in (Status.CHATTERS, Status.ON_JUMP)
             else None
         )
         cause = cause_of(problem, Status(int(status[0])), problem.t0 + float(elapsed[0]), place)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ._derivatives import takes_second
 from ._graph import Graph, Symbol, in_order, make, where
@@ -30,6 +30,7 @@ class Switch:
     slope: Symbol | None
     is_kink: bool  # the rates agree on both sides of it
     place: object  # in the user's code
+    nodes: list[Symbol] = field(default_factory=list)  # those that it stands for
 
 
 def expanded(outputs: Sequence[Symbol], *, at_stages: bool = False) -> list[Symbol]:
@@ -37,11 +38,18 @@ def expanded(outputs: Sequence[Symbol], *, at_stages: bool = False) -> list[Symb
     return _Rewriter(outputs[0].graph, False, at_stages).run(outputs) if outputs else []
 
 
-def frozen(outputs: Sequence[Symbol]) -> tuple[list[Symbol], list[Switch]]:
-    """The same outputs as smooth functions of some choices, and the switches that make those."""
+def frozen(
+    outputs: Sequence[Symbol], laws: int | None = None
+) -> tuple[list[Symbol], list[Switch]]:
+    """The same outputs as smooth functions of some choices, and the switches that make those.
+
+    If only the first so many are `laws` and the rest their slopes, a kink stays a kink.
+    """
     if not outputs:
         return [], []
     rewriter = _Rewriter(outputs[0].graph, True, True)
+    if laws is not None:
+        rewriter.of_slopes = set(in_order(outputs)) - set(in_order(outputs[:laws]))
     return rewriter.run(outputs), list(rewriter.switches.values())
 
 
@@ -50,7 +58,8 @@ class _Rewriter:
         self._graph, self._freezes, self._at_stages = graph, freezes, at_stages
         self._zero, self._one = graph.constant(0.0), graph.constant(1.0)
         self._lines: dict[Symbol, tuple[Symbol, Symbol] | None] = {}
-        self._place: object = None
+        self._node = self._zero  # the one that is being frozen
+        self.of_slopes: set[Symbol] = set()
         self.switches: dict[tuple[object, ...], Switch] = {}
 
     def run(self, outputs: Sequence[Symbol]) -> list[Symbol]:
@@ -72,7 +81,7 @@ class _Rewriter:
             if any(a is not b for a, b in zip(args, node.args, strict=True)):
                 changed = make(node.op, *args, data=node.data)
             if self._freezes and node.op in SWITCHING and _can_freeze(changed, node.op):
-                self._place = self._graph.places.get(node)
+                self._node = node
                 changed = self._freeze(changed)
             if changed is not node:
                 new[node] = changed
@@ -137,9 +146,11 @@ class _Rewriter:
         if key not in self.switches:
             choice = self._graph.input(("choice", len(self.switches)), CHOICE)
             argument, slope = self._line(x) or (x, None)
-            self.switches[key] = Switch(kind, table, choice, argument, slope, is_kink, self._place)
+            place = self._graph.places.get(self._node)
+            self.switches[key] = Switch(kind, table, choice, argument, slope, True, place)
         switch = self.switches[key]
-        switch.is_kink &= is_kink
+        switch.is_kink &= is_kink or self._node in self.of_slopes
+        switch.nodes.append(self._node)
         return switch.choice
 
     def _line(self, x: Symbol) -> tuple[Symbol, Symbol] | None:

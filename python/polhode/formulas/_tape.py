@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,6 +42,24 @@ class Watch(NamedTuple):
     terminal: int
     direction: float
     guard: Symbol | None = None
+
+
+class Columns(NamedTuple):
+    """Further states that are small disturbances. See `Columns` in the core."""
+
+    places: NDArray[Any]  # (columns, rows)
+    weights: int
+    rates: Sequence[Symbol]
+    leads: Mapping[Symbol, Sequence[Symbol]]  # by the node that switches
+
+
+class _LaidColumns(NamedTuple):
+    number: int
+    places: NDArray[np.int32]
+    weights: int
+    section: int
+    rates: NDArray[np.int32]
+    leads: NDArray[np.int32]
 
 
 class _CallSite(NamedTuple):
@@ -85,14 +103,24 @@ class Tape:
         held: int = 0,
         is_rough: bool = False,
         freezes: bool = True,
+        columns: Columns | None = None,
     ) -> None:
         """`rates` are the torque and those of the integrated states, or none at all."""
         self.integrated, self.held, self.is_rough = integrated, held, is_rough
-        rates, switches = frozen(rates) if freezes else (expanded(rates, at_stages=True), [])
+        at_jumps: dict[Symbol, Symbol] = {}
+        if columns is None:
+            rates, switches = frozen(rates) if freezes else (expanded(rates, at_stages=True), [])
+        else:
+            leads = [lead for each in columns.leads.values() for lead in each]
+            wanted = [*columns.rates, *leads] if leads else []
+            both, switches = frozen([*rates, *wanted], len(columns.rates))
+            rates, at_jumps = both[: len(rates)], dict(zip(wanted, both[len(rates) :], strict=True))
         ticks = [expanded([clock.period, *clock.updates.values()]) for clock in clocks]
         watched = [expanded([e.value] + ([] if e.guard is None else [e.guard])) for e in events]
         switching = [x for s in switches for x in (s.choice, s.argument, s.slope) if x is not None]
-        self._lay_out([[] for _ in range(RATES)] + [rates, switching, *ticks, *watched])
+        later = [*ticks, *watched, *[list(at_jumps.values())] * bool(at_jumps)]
+        self._lay_out([[] for _ in range(RATES)] + [rates, switching, *later])
+        self.columns = columns and self._laid(columns, switches, at_jumps)
 
         at, first_event = self._register, SWITCHING + 1 + len(clocks)
         self.rates = _numbers([at(RATES, rate) for rate in rates])
@@ -117,12 +145,25 @@ class Tape:
         self.events = _numbers(rows)
 
         self.is_timed = any(rate.level & TIME for rate in rates)
-        searched = [SWITCHING, *range(first_event, len(self._read))]
+        searched = [SWITCHING, *range(first_event, first_event + len(events))]
         read = {
             at(s, node) - OMEGA for s in searched for node in self._read[s] if node.op == "input"
         }
         self.watched = _numbers(sorted(c for c in read if 0 <= c < FURTHER - OMEGA + integrated))
         del self._fixed, self._kept, self._read  # a tape may be kept, and its graph need not be
+
+    def _laid(
+        self, columns: Columns, switches: Sequence[Switch], at_jumps: Mapping[Symbol, Symbol]
+    ) -> _LaidColumns:
+        section, count = len(self._read) - 1, len(columns.places)
+        rates, leads = [], []
+        if at_jumps:
+            rates = [self._register(section, at_jumps[rate]) for rate in columns.rates]
+            for switch in switches:
+                own = next(filter(None, map(columns.leads.get, switch.nodes)), [])
+                leads.append([self._register(section, at_jumps[x]) for x in own] or [-1] * count)
+        places = columns.places.astype(np.int32)
+        return _LaidColumns(count, places, columns.weights, section, _numbers(rates), _numbers(leads))
 
     def _row_of(self, switch: Switch) -> tuple[int, ...]:
         nodes = switch.choice, switch.argument, switch.slope
