@@ -100,9 +100,10 @@ class ProblemView {
     laws.updates = list<Update>(source.attr("updates"));
     laws.events = list<Event>(source.attr("events"));
     if (const py::object columns = source.attr("columns"); !columns.is_none()) {
-      laws.columns = {columns.attr("number").cast<int>(), list<std::int32_t>(columns.attr("places")),
-                      columns.attr("weights").cast<int>(), columns.attr("section").cast<int>(),
-                      list<std::int32_t>(columns.attr("rates")), list<std::int32_t>(columns.attr("leads"))};
+      laws.columns = {
+          columns.attr("number").cast<int>(),        list<std::int32_t>(columns.attr("places")),
+          columns.attr("weights").cast<int>(),       columns.attr("section").cast<int>(),
+          list<std::int32_t>(columns.attr("rates")), list<std::int32_t>(columns.attr("leads"))};
     }
     laws.is_timed = source.attr("is_timed").cast<bool>();
     laws.is_rough = source.attr("is_rough").cast<bool>();

@@ -33,10 +33,12 @@ def function(law):
 
 SMOOTH_OR_KINKED = {
     "smooth": function(lambda t, w, q, k: -k * np.tanh(3 * w) + np.sin(t) * q[:3]),
-    "kinks": function(lambda t, w, q, k: np.clip(-k * q[:3] - 10 * w, -4, 4) - np.abs(w) * w),
+    "kinks": function(lambda t, w, q, k: np.clip(-k * q[..., :3] - 10 * w, -4, 4) - np.abs(w) * w),
     "timed jump": function(lambda t, w, q, k: k * w * (t < 2.2) - q[:3]),
     "stateful": lambda mark, k: torques.Stateful(mark(pid), np.zeros(3), args=(k,)),
-    "sampled": lambda mark, k: torques.Sampled(mark(sampled_pid), 0.3, memory=np.zeros(3), args=(k,)),
+    "sampled": lambda mark, k: torques.Sampled(
+        mark(sampled_pid), 0.3, memory=np.zeros(3), args=(k,)
+    ),
 }
 JUMPING = {
     "sign": function(lambda t, w, q, k: k * np.sign(q[:3] - [0.1, 0.2, 0.3]) * [-1, 0.3, -1]),
@@ -47,7 +49,9 @@ JUMPING = {
     "nested": function(lambda t, w, q, k: [1.0 * (np.mod(k * q[2] + 0.1, 1.0) < 0.6), 0, 0]),
     "cut-off": function(lambda t, w, q, k: np.array([1, 2, 3]) * (t < k) + (t < 1) * w),
     "duty": function(lambda t, w, q, k: [np.where(np.mod(t, k / 5) < 0.3, 1, -w[1]), 0, 0]),
-    "contact": function(lambda t, w, q, k: [0, 0, -np.where(q[2] > 0.4, 1 + k * (q[2] - 0.4) ** 1.5, 0)]),
+    "contact": function(
+        lambda t, w, q, k: [0, 0, -np.where(q[2] > 0.4, 1 + k * (q[2] - 0.4) ** 1.5, 0)]
+    ),
     "relay": lambda mark, k: torques.Stateful(mark(relay), [0.4, 0.0], args=(k,)),
     "beside ticks": lambda mark, k: JUMPING["sign"](mark, k),
 }
@@ -88,7 +92,10 @@ def test_a_start_on_a_jump_has_no_derivative_but_one_on_a_kink_goes_on():
 
 @pytest.mark.parametrize("name", SMOOTH_OR_KINKED)
 def test_plain_python_is_differenced_and_says_so(name):
-    make = SMOOTH_OR_KINKED[name]
+    def make(mark, k):
+        term = SMOOTH_OR_KINKED[name](mark, k)
+        return torques.Function(term.f, term.args, vectorized=True) if name == "kinks" else term
+
     plain, traced = (
         ph.sensitivity(BODY, OMEGA, 4, torque=make(mark, 4.0), parameters=["inertia"])
         for mark in (lambda f: f, ph.formula)
@@ -145,9 +152,20 @@ def test_a_formula_may_carry_its_own_arguments():
     def run(gain, width, function=ph.sensitivity):
         law = ph.formula(lambda t, w, q, gain: -gain * w, args=(gain,))
         profile = ph.formula(lambda t, width: 1.0 * (t < width), args=(width,))
-        names = {"parameters": [(law, "gain"), (profile, "width")]} if function is ph.sensitivity else {}
+        names = (
+            {"parameters": [(law, "gain"), (profile, "width")]}
+            if function is ph.sensitivity
+            else {}
+        )
         return function(BODY, OMEGA, 3, torque=[law, torques.Damping(2).scaled(profile)], **names)
 
     by_gain, by_width = run([1, 2], 1.5).derivatives.values()
     assert_near(by_gain[1], by_differences(lambda h: run(2 + h, 1.5, ph.simulate)), 1e-8, -1)
     assert_near(by_width[1], by_differences(lambda h: run(2, 1.5 + h, ph.simulate)), 1e-8, -1)
+
+
+def test_an_eccentric_orbit_whose_rate_folds_away():
+    one, two = (
+        ph.simulate(BODY, n * OMEGA, 7 / n, torque=torques.GravityGradient(n, 0.7)) for n in (1, 2)
+    )
+    assert_close(one.quaternion, two.quaternion, 1e-12)

@@ -11,7 +11,14 @@ from scipy.linalg import expm
 from scipy.spatial.transform import Rotation
 
 import polhode as ph
-from chaos.cases import CASES, OMEGA, assert_near, body_and_torque, by_differences, transition_by_differences
+from chaos.cases import (
+    CASES,
+    OMEGA,
+    assert_near,
+    body_and_torque,
+    by_differences,
+    transition_by_differences,
+)
 from polhode import torques
 from support import assert_close, case_name, moments, rotations, turned, vectors
 
@@ -90,7 +97,11 @@ def test_axes_units_and_reversed_time_change_nothing(principal, omega, axes, log
     plain, rate = run(Rotation.identity(), 1, 1, omega, 3), 10**log_rate
     change = np.kron(np.diag([rate, 1]), axes.as_matrix())
     other = run(axes, rate, 10**log_mass, omega, 3).transition
-    assert_near(np.kron(np.diag([1 / rate, 1]), axes.as_matrix().T) @ other @ change, plain.transition, 1e-11)
+    assert_near(
+        np.kron(np.diag([1 / rate, 1]), axes.as_matrix().T) @ other @ change,
+        plain.transition,
+        1e-11,
+    )
     end = plain.motion
     back = run(Rotation.identity(), 1, 1, end.omega, 0, t0=3, attitude=end.quaternion)
     assert_identity(back.transition @ plain.transition, np.eye(6), 1e-9)
@@ -152,9 +163,13 @@ def test_an_ensemble_is_its_members_on_any_executor():
     whole = ph.sensitivity(body, OMEGA, times, **options)
     assert whole.derivatives["inertia"].shape == (2, 3, 2, 2, 6, 3, 3)
     own = torques.GravityGradient(1, 0.2)
-    one = ph.sensitivity(ph.Body([1.5, 2, 2.5]), OMEGA, times, torque=own, parameters=(own, "eccentricity"))
+    one = ph.sensitivity(
+        ph.Body([1.5, 2, 2.5]), OMEGA, times, torque=own, parameters=(own, "eccentricity")
+    )
     assert_close(whole[1, 2].transition, one.transition, 1e-13)
-    assert_close(whole[1, 2].derivatives[term, "eccentricity"], one.derivatives[own, "eccentricity"], 1e-12)
+    assert_close(
+        whole[1, 2].derivatives[term, "eccentricity"], one.derivatives[own, "eccentricity"], 1e-12
+    )
     with ThreadPoolExecutor(2) as pool:
         spread = ph.sensitivity(body, OMEGA, times, executor=pool, **options)
     assert_close(spread.derivatives["inertia"], whole.derivatives["inertia"], 1e-12)
@@ -167,7 +182,9 @@ def test_the_covariance_is_that_of_a_cloud_of_starts():
     result = ph.sensitivity(body, OMEGA, [5.0])
     # Twelve starts with just that covariance.
     starts = np.vstack([np.diag(sigma), -np.diag(sigma)]) * np.sqrt(6)
-    cloud = ph.simulate(body, OMEGA + starts[:, :3], 5, attitude=Rotation.from_rotvec(starts[:, 3:]))
+    cloud = ph.simulate(
+        body, OMEGA + starts[:, :3], 5, attitude=Rotation.from_rotvec(starts[:, 3:])
+    )
     turns = (result.motion.attitude.inv() * cloud.attitude).as_rotvec()
     ends = np.hstack([cloud.omega - result.motion.omega, turns])
     assert_near(result.covariance(np.diag(sigma**2))[0], ends.T @ ends / 12, 1e-7)
@@ -187,7 +204,9 @@ def test_bad_parameters_are_named():
         (3, "must be a list"),
     ]:
         with pytest.raises(ph.InputError, match=words):
-            ph.sensitivity(ph.Body([1, 2, 2.5]), OMEGA, 1, torque=[term, sampled], parameters=parameters)
+            ph.sensitivity(
+                ph.Body([1, 2, 2.5]), OMEGA, 1, torque=[term, sampled], parameters=parameters
+            )
 
 
 def test_a_disturbance_that_overflows_is_an_error():

@@ -27,7 +27,8 @@ std::vector<double> Disturbances::arguments(double elapsed) {
   member_.euler.machine.run<kLanes>(kSwitching);
   std::vector<double> found;
   for (const Switch& each : member_.laws.switches) {
-    found.push_back(value(each.argument) + (each.is_timed() ? std::numbers::pi * value(each.slope) : 0));
+    found.push_back(value(each.argument) +
+                    (each.is_timed() ? std::numbers::pi * value(each.slope) : 0));
   }
   return found;
 }
@@ -124,7 +125,9 @@ bool Disturbances::keep_apart() {
   double* weight = further_.data() + columns_.weights;
   basis_.resize(count * rows);
   lengths_.resize(count);
-  const auto dot = [&](const double* a, const double* b) { return std::inner_product(a, a + rows, b, 0.0); };
+  const auto dot = [&](const double* a, const double* b) {
+    return std::inner_product(a, a + rows, b, 0.0);
+  };
   bool is_needed = false;
   for (int column = 0; column < count; ++column) {
     double* own = &basis_[column * rows];

@@ -31,7 +31,9 @@ class Disturbances {
 
  private:
   double value(int number) const { return *member_.euler.machine.row(number); }
-  double& entry(int column, int row) { return further_[columns_.places[column * columns_.rows() + row]]; }
+  double& entry(int column, int row) {
+    return further_[columns_.places[column * columns_.rows() + row]];
+  }
 
   std::vector<double> arguments(double elapsed);
   std::vector<double> rates(double elapsed, double side);

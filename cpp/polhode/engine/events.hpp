@@ -34,6 +34,10 @@ class Events {
   // True if that ends the run.
   bool look_after_tick();
 
+  // The part of its hits that the first event has had, if it is terminal.
+  double fraction_done() const {
+    return !empty() && events_[0].terminal > 0 ? double(watches_[0].hits) / events_[0].terminal : 0;
+  }
   bool reads_held() const { return reads_held_; }
   // Hands over what was found.
   void flush();

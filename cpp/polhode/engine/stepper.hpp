@@ -41,7 +41,9 @@ class Stepper {
 
   bool idle() const { return phase_ == Phase::idle; }
   bool awaits_torques() const { return phase_ <= Phase::refining; }
-  double fraction_done() const { return idle() ? 0 : now_.high / last_; }
+  double fraction_done() const {
+    return idle() ? 0 : max(now_.high / last_, events_.fraction_done());
+  }
 
   Member member;
 

@@ -214,7 +214,8 @@ void Stepper::end_step() {
   const bool starts_afresh = (laws_.columns.weights >= 0 && keep_columns_apart()) || switches;
   if (starts_afresh) known_h_ = 0;
   const bool scales_move = is_nearly_at_rest() || !further_.empty();
-  starts_afresh || (scales_move && ++steps_since_probe_ >= kStepsPerProbe) ? begin_probe() : plan_step();
+  starts_afresh || (scales_move && ++steps_since_probe_ >= kStepsPerProbe) ? begin_probe()
+                                                                           : plan_step();
 }
 
 void Stepper::finish(Status status, double elapsed) {

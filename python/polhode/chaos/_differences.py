@@ -18,7 +18,7 @@ _STEP = 2.0**-12
 _OFFSETS = np.array([-2.0, -1.0, 1.0, 2.0])
 # Where the slopes over one step and over two differ by more than this, the step is too long.
 _BEND = 1e-5
-_SHRINKING, _MOST_SHRINKINGS = 8, 4
+_SHRINKING = 8
 _NOISE = 1e-13
 
 
@@ -70,11 +70,14 @@ class Slopes:
         pending = np.flatnonzero(is_bent)
         if pending.size and not self._may_jump:
             self._refuse_jumps([part[pending] for part in line], step[pending])
-        for _ in range(_MOST_SHRINKINGS):
+        # A tick may come close to a jump, which harms nothing if the step is shorter still.
+        for _ in range(5 if self._may_jump else 2):
             if pending.size:
                 step[pending] /= _SHRINKING
                 slopes[pending], is_bent = self._slopes([p[pending] for p in line], step[pending])
                 pending = pending[is_bent]
+        if pending.size and self._may_jump:
+            self._refuse_jumps([part[pending] for part in line], step[pending])
         return slopes.reshape(count, width, -1).swapaxes(1, 2).reshape(count, -1)
 
     def _along(self, line: Any, offsets: Array) -> Array:
@@ -95,7 +98,7 @@ class Slopes:
     def _refuse_jumps(self, line: Any, step: Array) -> None:
         """Close in on the quarter that is least like the others. Only a jump outlasts that."""
         left, quarter, first = -2 * step, step, None
-        while len(step) and quarter[0] > 1e-9 * step[0]:
+        while len(step) and quarter[0] > 1e-6 * step[0]:
             values = self._along(line, left[:, None] + quarter[:, None] * np.arange(5))
             rises = np.diff(values, axis=1)
             excess = np.abs(rises - np.median(rises, axis=1, keepdims=True)).max(axis=2)

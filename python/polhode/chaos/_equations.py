@@ -178,7 +178,7 @@ class Variational(Equations):
         return [derivatives(starts, source) for source in self.sources]
 
     def tape(self, freezes: bool = True, keeps_apart: bool = False) -> Tape:
-        """If the core `keeps_apart` the columns, its last states are their weights and logarithms."""
+        """If the core `keeps_apart` the columns, its last states are weights and logarithms."""
         where = places(self.integrated, len(self.further), self.count)
         width, acceleration = len(self.further) + where.size, self._acceleration()
         weights = width if keeps_apart else -1

@@ -26,7 +26,7 @@ from ._parameters import Parameter, set_apart
 
 _FULL_ACCURACY = 1e-16
 # Steps must not chase the rounding of differences.
-_DIFFERENCED_ACCURACY = 1e-11
+_DIFFERENCED_ACCURACY = 1e-10
 _MOST_KEPT_TAPES = 32
 _tapes: dict[Hashable, Tape] = {}
 
@@ -109,8 +109,8 @@ def follow(
         _turn(changes, turn[:, None])
     logarithms = states[..., states.shape[-1] - count * keeps_apart :]
     failures = [each._replace(cause=_explained(each.cause)) for each in outcome.failures]
-    arrays = omega, quaternion, states[..., own_places], changes, logarithms
-    return Followed(*arrays, failures, outcome.steps, is_differenced)
+    found = omega, quaternion, states[..., own_places], changes, logarithms
+    return Followed(*found, failures, outcome.steps, is_differenced)
 
 
 def _explained(cause: str) -> str:

@@ -36,6 +36,8 @@ def plan(
         return node.op == "multiply" and node in own
 
     def fused(node: Symbol) -> tuple[str, tuple[Symbol, ...]]:
+        if node.op == "same":  # folding may leave a new one: it is a copy
+            return "maximum", node.args * 2
         if node.op not in ("add", "subtract"):
             return node.op, node.args
         (a, b), adds = node.args, node.op == "add"

@@ -38,9 +38,7 @@ def expanded(outputs: Sequence[Symbol], *, at_stages: bool = False) -> list[Symb
     return _Rewriter(outputs[0].graph, False, at_stages).run(outputs) if outputs else []
 
 
-def frozen(
-    outputs: Sequence[Symbol], laws: int | None = None
-) -> tuple[list[Symbol], list[Switch]]:
+def frozen(outputs: Sequence[Symbol], laws: int | None = None) -> tuple[list[Symbol], list[Switch]]:
     """The same outputs as smooth functions of some choices, and the switches that make those.
 
     If only the first so many are `laws` and the rest their slopes, a kink stays a kink.

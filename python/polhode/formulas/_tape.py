@@ -163,7 +163,9 @@ class Tape:
                 own = next(filter(None, map(columns.leads.get, switch.nodes)), [])
                 leads.append([self._register(section, at_jumps[x]) for x in own] or [-1] * count)
         places = columns.places.astype(np.int32)
-        return _LaidColumns(count, places, columns.weights, section, _numbers(rates), _numbers(leads))
+        return _LaidColumns(
+            count, places, columns.weights, section, _numbers(rates), _numbers(leads)
+        )
 
     def _row_of(self, switch: Switch) -> tuple[int, ...]:
         nodes = switch.choice, switch.argument, switch.slope

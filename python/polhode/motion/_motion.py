@@ -83,14 +83,14 @@ class Motion(Samples, Storable, Displayed):
         exact = np.broadcast_to(self._exact, self.shape)[index]
         return Motion(
             problem,
-            self.t if self.member is None else np.asarray(self.t[members]),
+            self.t if self.member is None else np.asarray(self.t.ravel()[members]),
             self.omega.reshape(*flat, 3)[members],
             self.quaternion.reshape(*flat, 4)[members],
             exact=exact,
             theory=self._theory,
             reason=self._reason,
             events=tuple(hits._of_members(members, problem, exact) for hits in self.events),
-            member=None if self.member is None else np.asarray(self.member[members]),
+            member=None if self.member is None else np.asarray(self.member.ravel()[members]),
             states={
                 name: array.reshape(flat + array.shape[self.omega.ndim - 1 :])[members, ...]
                 for name, array in self._states.items()
