@@ -104,8 +104,11 @@ def fuzz(name, folder, seconds):
             pass
         except Exception as error:
             frames = traceback.extract_tb(error.__traceback__)
-            place = [f for f in frames if "polhode" in Path(f.filename).parts or f is frames[1]][-1]
+            ours = [f for f in frames if f.filename.startswith(ph.__path__[0])]
+            place = ours[-1] if ours else frames[1]
             fault = f"{name}-{type(error).__name__}-{Path(place.filename).stem}-{place.lineno}"
+            if isinstance(error, AssertionError):  # wrong answers all show in one place
+                fault += f"-{len(data) % 20}"
             (folder / "faults" / f"{fault}{path.suffix}").write_bytes(data[1:])
             (folder / "faults" / f"{fault}.log").write_text(traceback.format_exc(), "utf-8")
 

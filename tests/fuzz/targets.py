@@ -1,8 +1,9 @@
 """What `parsers.py` fuzzes. A reader may raise `InputError` or warn, and must do nothing else."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import expressions
 import numpy as np
 
 import polhode as ph
@@ -13,7 +14,7 @@ class Target(NamedTuple):
     read: Callable  # takes the path of a file
     suffixes: str
     tests: str  # the files that these read are the first inputs
-    examples: tuple = ()  # and so are these texts
+    examples: Sequence = ()  # and so are these texts
 
 
 def shape(path):
@@ -35,4 +36,5 @@ TARGETS = {
     "robots": Target(shape, ".urdf", "shapes/test_robots.py"),
     "molecules": Target(shape, ".xyz", "shapes/test_molecules.py"),
     "scenarios": Target(read_scenario, ".toml", "scenarios"),
+    "expressions": Target(expressions.compare, ".txt", "", expressions.examples()),
 }

@@ -61,8 +61,10 @@ check_windows() {
   build "" -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_SYSTEM_PROCESSOR=AMD64 \
     -DCMAKE_CXX_COMPILER=x86_64-w64-mingw32-g++-posix -DPython_INCLUDE_DIR="$WORK/conda/include" \
     -DPython_LIBRARY="$WORK/conda/libs/python${FOREIGN_PYTHON/./}.lib"
+  rm -f "$WORK/conda/DLLs/_wmi.pyd" # Wine 8 cannot serve it, and Python does without
   # Microsoft's own C library comes with this Python, and is to be used in place of Wine's.
-  export WINEPREFIX=$WORK/wine WINEDEBUG=-all WINEDLLOVERRIDES="ucrtbase=n,b;mscoree,mshtml="
+  export WINEDLLOVERRIDES="ucrtbase=n,b;mscoree,mshtml,winedbg.exe,winemenubuilder.exe="
+  export WINEPREFIX=$WORK/wine WINEDEBUG=-all
   export PYTHONPATH=Z:$WORK/site WINEPATH=Z:$WORK/conda/Library/bin
   trap 'wineserver --kill || true' EXIT # this prefix's own
   [[ -d $WINEPREFIX ]] || wine winecfg -v win10
