@@ -7,10 +7,13 @@ option(POLHODE_WERROR "Treat warnings as errors" OFF)
 set(POLHODE_SANITIZERS "" CACHE STRING "What to pass to -fsanitize=, such as address,undefined")
 set(POLHODE_LEVELS "" CACHE STRING "The levels of vector instructions to build, if not all")
 
-if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  message(FATAL_ERROR "polhode needs GCC or Clang: its kernels use their vector extensions. "
-                      "On Windows, add \"C++ Clang tools for Windows\" in the Visual Studio "
-                      "Installer; see docs/platforms.md.")
+# The kernels use vector extensions that MSVC lacks. On Windows, GCC does not align the stack for AVX
+# (its bug 54412), and with that worked round, GCC 12 still gave wrong numbers for the Lagrange top.
+if(WIN32 AND NOT CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+  message(FATAL_ERROR "On Windows, polhode needs Clang. Add \"C++ Clang tools for Windows\" in the "
+                      "Visual Studio Installer; see docs/platforms.md.")
+elseif(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  message(FATAL_ERROR "polhode needs GCC or Clang: its kernels use their vector extensions")
 endif()
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
@@ -53,10 +56,6 @@ endif()
 if(MINGW)
   # Python does not look for a module's libraries on PATH.
   target_link_options(polhode_options INTERFACE -static)
-  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-    # On Windows, GCC spills AVX registers to a stack that it has not aligned (its bug 54412).
-    target_compile_options(polhode_options INTERFACE -Wa,-muse-unaligned-vector-move)
-  endif()
 endif()
 
 # The core is compiled once for each level of vector instructions. Each copy goes into a module of

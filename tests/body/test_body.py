@@ -102,6 +102,8 @@ def test_leading_axes_make_an_ensemble_but_a_3_by_3_array_is_one_tensor():
         (lambda: ph.Body.from_points(np.eye(3), 0), "all zero"),
         (lambda: ph.Body.from_points([1, 2, 3]), r"shape \(N, 3\)"),
         (lambda: ph.Body.from_points(np.outer([1, 2, 5], [0.1, 0.2, 0.3])), "collinear"),
+        (lambda: ph.Body.from_points(np.diag([1, 1, 1e308])), "beyond the range of doubles"),
+        (lambda: ph.Body.from_points(np.eye(3), pivot=[0, 0, 1e200]), "beyond the range"),
     ],
 )
 def test_bad_body(make, message):

@@ -44,7 +44,7 @@ def test_version_names_the_level_in_use(polhode, simd_level):
 
 def test_the_built_in_scenarios_are_listed_and_documented(polhode):
     assert [line.split()[0] for line in polhode("example").out.splitlines()] == BUILT_IN
-    manual = (ROOT / "docs" / "cli" / "command-line.md").read_text()
+    manual = (ROOT / "docs" / "cli" / "command-line.md").read_text("utf-8")
     assert all(f"| `{name}` |" in manual for name in BUILT_IN)
 
 
@@ -72,7 +72,7 @@ def test_an_averaged_run_has_its_own_summary_and_figure(polhode, folder):
     facts = json.loads(polhode("run damped-top --json --plot a.svg").out)
     assert facts["method"] == "average"
     assert facts["final"]["spin"] == pytest.approx(5 * np.exp(-1), rel=1e-6)
-    assert "<svg" in (folder / "a.svg").read_text()
+    assert "<svg" in (folder / "a.svg").read_text("utf-8")
 
 
 def test_run_hands_the_film_to_animate(polhode, monkeypatch):
@@ -151,7 +151,7 @@ def test_a_failed_run_keeps_the_old_output_and_its_own_samples_apart(polhode, fo
     printed = polhode("run case.toml -o a.csv --json", status=1)
     assert "a.partial.csv" in printed.err and not printed.out
     assert ".motion" not in printed.err
-    assert (folder / "a.csv").read_text() == "old"
+    assert (folder / "a.csv").read_text("utf-8") == "old"
     assert 0.9 <= np.loadtxt("a.partial.csv", delimiter=",", skiprows=1)[-1, 0] <= 1
 
 
@@ -180,7 +180,7 @@ def test_inertia_prints_a_shape_or_a_scenario_s_body(polhode, folder):
 
 @pytest.mark.parametrize("page", ["command-line", "scenarios", "results", "shape-files"])
 def test_each_scenario_in_the_manual_runs(polhode, folder, page):
-    text = next((ROOT / "docs").rglob(f"{page}.md")).read_text()
+    text = next((ROOT / "docs").rglob(f"{page}.md")).read_text("utf-8")
     for name, table in re.findall(r"`(\S+\.csv)`:\n\n```csv\n(.*?)```", text, re.DOTALL):
         (folder / name).write_text(table)
     for block in re.findall(r"```toml\n(.*?)```", text, re.DOTALL):

@@ -54,12 +54,17 @@ END
 }
 
 check_windows() {
-  need g++-mingw-w64-x86-64-posix wine wine64
+  need clang-14 lld-14 g++-mingw-w64-x86-64-posix wine wine64
   conda win-64 "python=$FOREIGN_PYTHON"
   libraries --python-platform x86_64-pc-windows-msvc --python-version $FOREIGN_PYTHON \
     --target "$WORK/conda/Lib/site-packages"
-  build "" -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_SYSTEM_PROCESSOR=AMD64 \
-    -DCMAKE_CXX_COMPILER=x86_64-w64-mingw32-g++-posix -DPython_INCLUDE_DIR="$WORK/conda/include" \
+  # clang compiles; MinGW lends the headers and libraries, which clang 14 does not find by itself.
+  local mingw=$(dirname "$(x86_64-w64-mingw32-g++-posix -print-libgcc-file-name)")
+  local flags="-femulated-tls -pthread -nostdinc++ -isystem $mingw/include/c++"
+  flags+=" -isystem $mingw/include/c++/x86_64-w64-mingw32"
+  LDFLAGS="-fuse-ld=lld-14 -L$mingw" build "" -DCMAKE_SYSTEM_NAME=Windows \
+    -DCMAKE_CXX_COMPILER=clang++-14 -DCMAKE_CXX_COMPILER_TARGET=x86_64-w64-mingw32 \
+    -DCMAKE_CXX_FLAGS="$flags" -DPython_INCLUDE_DIR="$WORK/conda/include" \
     -DPython_LIBRARY="$WORK/conda/libs/python${FOREIGN_PYTHON/./}.lib"
   rm -f "$WORK/conda/DLLs/_wmi.pyd" # Wine 8 cannot serve it, and Python does without
   # Microsoft's own C library comes with this Python, and is to be used in place of Wine's.
@@ -144,7 +149,8 @@ check_workflows() {
 check_installs() {
   need g++ git
   rm -rf "$WORK/dist"
-  uv build --quiet --python "$TOOLS/bin/python" --out-dir "$WORK/dist"
+  uv build --quiet --sdist --python "$TOOLS/bin/python" --out-dir "$WORK/dist"
+  pip --disable-pip-version-check wheel --quiet --no-deps -w "$WORK/dist" "$WORK"/dist/*.tar.gz
   local source root=$PWD
   OUTSIDE=$(mktemp -d)
   trap 'rm -rf "$OUTSIDE"' EXIT

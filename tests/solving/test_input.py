@@ -147,7 +147,8 @@ def run_python(code, **environment):
 
 def test_the_environment_forces_a_level():
     code = "from polhode import _native; print(_native.level())"
-    assert run_python(code, POLHODE_SIMD="baseline").stdout.strip() == "baseline"
+    narrowest = _native.SUPPORTED_LEVELS[0]
+    assert run_python(code, POLHODE_SIMD=narrowest).stdout.strip() == narrowest
     assert run_python(code, POLHODE_SIMD="").stdout.strip() == _native.SUPPORTED_LEVELS[-1]
     assert "POLHODE_SIMD is 'mmx'" in run_python(code, POLHODE_SIMD="mmx").stderr
 

@@ -21,7 +21,7 @@ from ..base._arrays import (
     ensemble_shape,
     show,
 )
-from ..base._errors import PolhodeWarning
+from ..base._errors import InputError, PolhodeWarning
 from ..base._paths import as_path, located
 from ..base._public import public
 from ..shapes._solid import Outline
@@ -287,7 +287,8 @@ class Body:
             As for `Body.box`.
         """
         positions, weights = _inertia.as_point_masses(points, masses)
-        mass, center, tensor = _inertia.sum_point_masses(positions, weights)
+        with np.errstate(all="ignore"):  # an overflow is refused below
+            mass, center, tensor = _inertia.sum_point_masses(positions, weights)
         outline = Outline("points", positions)
         return cls._from_mass_properties(mass, center, tensor, outline, pivot, rotor_momentum)
 
@@ -351,7 +352,10 @@ class Body:
         """A body from a shape's mass, its centre and the tensor about that centre."""
         fixed = center if pivot is None else as_array("pivot", pivot, (3,))
         ensemble_shape({"the shape": central_tensor.shape[:-2], "pivot": fixed.shape[:-1]})
-        tensor = central_tensor + _inertia.point_tensor(mass, center - fixed)
+        with np.errstate(all="ignore"):
+            tensor = central_tensor + _inertia.point_tensor(mass, center - fixed)
+        if not np.isfinite(tensor).all():
+            raise InputError("the inertia is beyond the range of doubles; use other units")
         if outline is not None and outline.kind == "points":
             _inertia.refuse_collinear(tensor)
         body = cls(tensor, mass=mass, center_of_mass=center - fixed, rotor_momentum=rotor_momentum)

@@ -7,6 +7,7 @@ A subcommand is a module with `register(subparsers)`, which adds its parser and 
 from __future__ import annotations
 
 import argparse
+import errno
 import importlib
 import io
 import os
@@ -39,10 +40,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         complain("error", "interrupted")
         return INTERRUPTED
-    except BrokenPipeError:
-        _discard_output()
-        return PIPE_CLOSED
     except (PolhodeError, OSError, MemoryError) as error:
+        if _is_closed_pipe(error):
+            _discard_output()
+            return PIPE_CLOSED
         complain("error", "out of memory" if isinstance(error, MemoryError) else error)
         try:
             print(end="", flush=True)
@@ -67,6 +68,13 @@ def _dispatch(argv: Sequence[str] | None) -> int:
         return BAD_INPUT if stop.code else 0
     arguments.handler(arguments)
     return 0
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    # Windows calls it an invalid argument, and names no file.
+    if os.name == "nt" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        return error.filename is None
+    return isinstance(error, BrokenPipeError)
 
 
 def _discard_output() -> None:
