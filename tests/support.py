@@ -98,3 +98,14 @@ def turned(tensor, rotation):
     """The tensor in axes whose components are `rotation` applied to the present ones."""
     tensor = np.diag(tensor) if np.ndim(tensor) == 1 else np.asarray(tensor)
     return rotation.as_matrix() @ tensor @ rotation.as_matrix().T
+
+
+# From the documentation of the sgp4 package, and from Vallado et al. 2006, AIAA 2006-6753.
+ISS = """ISS (ZARYA)
+1 25544U 98067A   19343.69339541  .00001764  00000-0  38792-4 0  9991
+2 25544  51.6439 211.2001 0007417  17.6667  85.6398 15.50103472202482
+"""
+MOLNIYA = """MOLNIYA 2-14
+1 08195U 75081A   06176.33215444  .00000099  00000-0  11873-3 0   813
+2 08195  64.1586 279.0717 6877146 264.7651  20.2257  2.00491383225656
+"""

@@ -188,6 +188,11 @@ class Orbit(Parameters):
         table.require_consistent()
         path = Track(table, r.shape[:-2])
         here, speed = map(norm, path.state(times[0]))
+        if np.any(_earth.is_earths(gm) & (speed > 3e4)):
+            raise InputError(
+                f"the table starts at a speed of {speed.max():.3g} m/s, which is far too fast for "
+                "an orbit about the Earth; give t in seconds"
+            )
         with np.errstate(divide="ignore"):
             period = 2 * np.pi / np.sqrt(gm * np.maximum(2 / here - speed**2 / gm, 0) ** 3)
         return cls._made(path, gm, period, epoch)

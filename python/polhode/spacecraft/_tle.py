@@ -45,6 +45,7 @@ _FIELDS = {
     ),
 }
 _DATA_LINE = re.compile(rf"[12] {_NUMBER}[A-Z]? .{{24}}")
+_LOST_BREAK = re.compile(rf" (?=1 {_NUMBER}[UCS] |2 {_NUMBER} {_ANGLE} {_ANGLE} )")
 _TYPOGRAPHY = str.maketrans(dict.fromkeys("−–‑‐", "-") | dict.fromkeys("\ufeff\u200b", ""))
 _FAULTS = {
     1: "its eccentricity has left the range from 0 to 1",
@@ -83,7 +84,9 @@ def read_elements(source: Any, name: str | int | None) -> Elements:
 
 def is_one_line(text: Any) -> bool:
     """Whether it can only be a part of a set."""
-    return isinstance(text, str) and len(text.strip().splitlines()) < 2 and not os.path.isfile(text)
+    if not isinstance(text, str) or os.path.isfile(text):
+        return False
+    return len(text.strip().splitlines()) < 2 and len(" ".join(text.split())) < 100
 
 
 def _chosen(text: str, name: str | int | None) -> Elements:
@@ -112,7 +115,8 @@ def _chosen(text: str, name: str | int | None) -> Elements:
 
 def _sets(text: str) -> list[Elements]:
     plain = unicodedata.normalize("NFKC", text.translate(_TYPOGRAPHY))
-    lines = [" ".join(line.split()).strip("\"', ") for line in plain.splitlines()]
+    plain = "\n".join(" ".join(line.split()) for line in plain.splitlines())
+    lines = [line.strip("\"', ") for line in _LOST_BREAK.sub("\n", plain).split("\n")]
     sets, title, first = [], "", None
     for line in filter(None, lines):
         kind = line[0] if _DATA_LINE.match(line) else None
