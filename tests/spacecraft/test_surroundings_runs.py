@@ -103,12 +103,12 @@ def test_a_formula_calls_the_surroundings_as_a_plain_function_does(orbit):
     assert_close(motion.omega[1, 1], omega[0], 1e-13)
 
 
-def test_a_body_at_rest_misses_no_eclipse_however_brief():
+def test_long_steps_miss_no_eclipse_however_brief():
     # This orbit only grazes the shadow.
     orbit = sc.Orbit.from_elements(7e6, 0, np.pi / 2, 1.15)
     sun, t = sc.Sun(orbit, position=[1.5e11, 0, 0]), np.linspace(0, 5 * orbit.period, 300001)
     dark = ph.formula(lambda t, omega, quaternion: [0, 0, 1e-9 * (1 - sun.shadow(t))])
-    spin = ph.simulate(ph.Body([1, 1, 1]), [0, 0, 0], t[-1], torque=dark).omega[2]
+    spin = ph.simulate(ph.Body([1, 1, 1]), [0, 0, 1e-9], t[-1], torque=dark).omega[2] - 1e-9
     assert 0 < spin == pytest.approx(1e-9 * np.sum(1 - sun.shadow(t)) * t[1], rel=1e-6)
 
 

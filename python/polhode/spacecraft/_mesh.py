@@ -25,16 +25,14 @@ class _Surface(NamedTuple):
     center: Array
 
     def merged(self, group: IndexArray) -> _Surface:
-        """Each group keeps its vector area and its centroid."""
+        """Each group keeps its area, and so its mean cross-section, and its centroid."""
 
         def total(vectors: Array) -> Array:
             return np.column_stack([np.bincount(group, self.area * each) for each in vectors.T])
 
         vector, center = total(self.normal), total(self.center)
-        area = norm(vector)
-        return _Surface(
-            area, vector / area[:, None], center / np.bincount(group, self.area)[:, None]
-        )
+        area = np.bincount(group, self.area)
+        return _Surface(area, vector / norm(vector)[:, None], center / area[:, None])
 
 
 def mesh_facets(
@@ -153,17 +151,25 @@ def _similar(surface: _Surface, count: int) -> IndexArray:
 
 
 def _error(whole: _Surface, merged: _Surface) -> float:
-    """The greatest change in the torque on a black or a mirroring surface, from many directions."""
+    """The greatest change in the torque on a black or a mirroring surface, from many directions.
+
+    The centre of mass may be anywhere within the mesh's radius.
+    """
     origin = np.average(whole.center, axis=0, weights=whole.area)
+    radius = norm(whole.center - origin).max()
     directions = np.random.default_rng(0).normal(size=(_TRIED_DIRECTIONS, 3))
     directions /= norm(directions)[:, None]
 
-    def torques(surface: _Surface) -> Array:
-        levers = surface.area[:, None] * (surface.center - origin)
-        recoil = 2 * np.cross(levers, surface.normal)
-        lit = ((np.maximum(surface.normal @ s, 0), s) for s in directions)
-        return np.array([(np.cross(cos @ levers, s), cos**2 @ recoil) for cos, s in lit])
+    def loads(surface: _Surface) -> Array:
+        """For each direction and kind of surface, the force and the torque over the radius."""
+        area, normal, center = surface
+        levers = area[:, None] * (center - origin) / radius
+        recoil = 2 * np.hstack([area[:, None] * normal, np.cross(levers, normal)])
+        rows = []
+        for s in directions:
+            cos = np.maximum(normal @ s, 0)
+            rows += np.append(cos @ area * s, np.cross(cos @ levers, s)), cos**2 @ recoil
+        return np.reshape(rows, (-1, 2, 3))
 
     # A quarter of the area is the mean cross-section.
-    scale = whole.area.sum() / 4 * norm(whole.center - origin).max()
-    return float(norm(torques(whole) - torques(merged)).max() / scale)
+    return float(norm(loads(whole) - loads(merged)).sum(axis=-1).max() / (whole.area.sum() / 4))
