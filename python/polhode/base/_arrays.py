@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import re
 import reprlib
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -26,6 +27,7 @@ MemberMap = Callable[[NDArray[Any], int], NDArray[Any]]
 EPSILON = float(np.finfo(float).eps)
 # Two numbers that were equal before a few products and a turn of axes differ by no more than this.
 ROUNDING = 32 * EPSILON
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
 
 
 def show(value: Any) -> str:
@@ -74,6 +76,10 @@ def as_floats(name: str, value: Any, *, copy: bool = False, components: Shape = 
             floats = array.astype(float, order="C", copy=copy)
     except (ValueError, TypeError, OverflowError, RuntimeError):
         pass
+    if floats is None and isinstance(value, str) and _NUMBER.fullmatch(value.strip()):
+        raise InputError(
+            f"{name} must be real numbers, but is the text {show(value)}; write it without quotes"
+        )
     if floats is None:
         raise InputError(f"{name} must be real numbers in a regular array, but is {show(value)}")
     require_few_axes(name, floats.ndim)

@@ -52,7 +52,7 @@ _OF_ONE = (
 )
 _OF_TWO = "arctan2 hypot minimum maximum mod dot cross"
 
-# Each with the number of its arguments.
+# Each with the number of its arguments. If one has `prepare`, that is called where a text names it.
 Functions = Mapping[str, tuple[Callable[..., Any], int]]
 FUNCTIONS: Functions = {
     **{name: (getattr(np, name), 1) for name in _OF_ONE.split()},
@@ -121,6 +121,8 @@ class Expression:
                     )
                 if len(parts) != (count := self._functions[name][1]):
                     raise self._fault(f"{name} takes {count} argument{'s' * (count > 1)}")
+                if prepare := getattr(self._functions[name][0], "prepare", None):
+                    prepare()
             case ast.BinOp(_, ast.BitXor(), _):
                 raise self._fault("write a power as **, not ^")
             case ast.BinOp(a, op, b) if type(op) in _BINARY:

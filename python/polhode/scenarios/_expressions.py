@@ -12,7 +12,7 @@ from ..base._paths import located
 from ..formulas._expression import FUNCTIONS, Expression, Functions, require_name, stacked
 from ..formulas._formula import Formula, formula
 from ..torques import Function, Sampled, Stateful, Torque
-from ._sections import Section, as_section, at_most_one, exactly_one
+from ._sections import Section, as_section, at_most_one, entries_of, exactly_one
 
 SHARED_KEYS = ("let", "args")
 _MOTION = ("t", "omega", "quaternion")
@@ -26,7 +26,9 @@ _FUNCTIONS: Functions = {
 class StatedLaw:
     """A function of `inputs`, and then of the section's `args`, that gives the keys `results`."""
 
-    def __init__(self, section: Section, inputs: Sequence[str], results: Sequence[str]) -> None:
+    def __init__(self, section: Section, inputs: Sequence[str], results: Sequence[str], further: Functions) -> None:
+        """Its expressions may call the `further` functions, besides the usual ones."""
+        functions = {**_FUNCTIONS, **further}
         self.__name__ = "expression"
         self._names, self._lets, self.spread = list(inputs), {}, []
         for name, value in _table(section, "args").items():
@@ -36,9 +38,9 @@ class StatedLaw:
         known = list(self._names)
         for name, value in _table(section, "let").items():
             require_name(name, known)
-            self._lets[name] = _parsed(f"let.{name}", value, known)
+            self._lets[name] = _parsed(f"let.{name}", value, known, functions)
             known.append(name)
-        self._results = [_parsed(key, section[exactly_one(section, key)], known) for key in results]
+        self._results = [_parsed(key, section[exactly_one(section, key)], known, functions) for key in results]
         # Shown for a switch that chatters.
         self._source = "; ".join(f"{key} = {section[key]!r}" for key in results)
 
@@ -70,13 +72,13 @@ def _table(section: Section, key: str) -> Section:
         return as_section(table, table if isinstance(table, dict) else ())
 
 
-def _parsed(key: str, value: Any, names: Sequence[str]) -> Any:
+def _parsed(key: str, value: Any, names: Sequence[str], functions: Functions) -> Any:
     """Text, numbers, or a list that mixes them."""
     if isinstance(value, str):
         with located(key):
-            return Expression(value, names, _FUNCTIONS)
+            return Expression(value, names, functions)
     if isinstance(value, list) and any(isinstance(item, str) for item in value):
-        return [_parsed(key, item, names) for item in value]
+        return [_parsed(key, item, names, functions) for item in value]
     return as_array(key, value)[()]
 
 
@@ -86,7 +88,7 @@ def _value(stated: Any, values: Mapping[str, Any]) -> Any:
     return stated(values) if isinstance(stated, Expression) else stated
 
 
-def expression_torque(entry: Section) -> Torque:
+def expression_torque(entry: Section, functions: Functions) -> Torque:
     """A continuous law, one with a state, or a sampled one."""
     own = ("torque", "period", "state", "rate", "memory", "update", "name")
     as_section(entry, ("kind", *own, *SHARED_KEYS, "profile"))
@@ -98,22 +100,22 @@ def expression_torque(entry: Section) -> Torque:
     if kept is None:
         if "name" in entry:
             raise InputError("name goes with state or memory, but neither is given")
-        law = StatedLaw(entry, _MOTION, ["torque"]).as_formula()
+        law = StatedLaw(entry, _MOTION, ["torque"], functions).as_formula()
         return Sampled(law, entry["period"]) if "period" in entry else Function(law)
     name = entry.get("name", kept)
     require_name(str(name), _MOTION)
     change = "rate" if kept == "state" else "update"
-    law = StatedLaw(entry, (*_MOTION, name), ["torque", change]).as_formula()
+    law = StatedLaw(entry, (*_MOTION, name), ["torque", change], functions).as_formula()
     if kept == "state":
         return Stateful(law, entry["state"], name=name)
     return Sampled(law, entry["period"], memory=entry["memory"], name=name)
 
 
-def events_from(entries: Any, torque: Torque) -> list[Formula]:
+def events_from(entries: Any, torque: Torque, functions: Functions) -> list[Formula]:
     """The [[event]] tables. Their expressions may name the further states of `torque`."""
     states = [s.name for term in torque._terms for s in term._states() if s.name[0] != "_"]
     events = []
-    for number, entry in enumerate(entries if isinstance(entries, list) else [entries], 1):
+    for number, entry in enumerate(entries_of(entries), 1):
         with located(f"[[event]] {number}"):
             as_section(entry, ("value", "terminal", "direction", *SHARED_KEYS))
             terminal = entry.get("terminal", False)
@@ -122,7 +124,7 @@ def events_from(entries: Any, torque: Torque) -> list[Formula]:
                     f"terminal must be true, false or a number of hits, but is {show(terminal)}"
                 )
             direction = as_number("direction", entry.get("direction", 0))
-            law = StatedLaw(entry, (*_MOTION, *states), ["value"])
+            law = StatedLaw(entry, (*_MOTION, *states), ["value"], functions)
             if getattr(law._results[0], "is_truth", False):
                 raise InputError("value must change sign at the event: write a - b for a > b")
             function = _EventOfStates(law, states) if states else law

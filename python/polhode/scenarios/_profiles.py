@@ -17,7 +17,7 @@ from ._sections import Folder, Section, as_section, as_word, exactly_one, only_w
 
 TABLE_KEYS = ("interpolation", "outside", "sheet")
 _COMPANIONS = {"polynomial": (), "on": ("period",), "file": TABLE_KEYS}
-_TIME = Column("t", ("time", "times", "seconds"))
+TIME = Column("t", ("time", "times", "seconds"))
 _FACTOR = Column("factor", ("value", "scale", "torque", "profile", "throttle"))
 
 
@@ -83,7 +83,7 @@ def read_histories(section: Section, folder: Folder, columns: Sequence[Column]) 
         "outside", section.get("outside", "error"), ("error", "zero", "hold", "periodic")
     )
     path = folder.find(section["file"])
-    table = read_table(path, [_TIME, *columns], section.get("sheet"))
+    table = read_table(path, [TIME, *columns], section.get("sheet"))
     t = _checked_times(table, jumps=interpolation != "cubic")
     return [_history(t, table.columns[column.name], interpolation, outside) for column in columns]
 

@@ -11,14 +11,16 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..base._arrays import Array, Shape, allocate, as_array, as_number, as_positive, show
+from ..base._arrays import Array, Shape, allocate, as_array, as_number, as_positive, ensemble_shape, show
 from ..base._errors import InputError, warn
 from ..base._paths import PathLike, as_path, located
-from ..base._rotations import as_quaternion
+from ..base._rotations import IDENTITY, as_quaternion, multiply, to_body
 from ..body._body import Body
 from ..model._problem import Problem
 from ..model._times import UNSTATED_T0
 from ..torques._torque import Torque
+from ._attitudes import ATTITUDE_KEYS, attitude_from
+from ._spacecraft_surroundings import SURROUNDINGS, Surroundings
 from ._expressions import events_from
 from ._sections import (
     LOOSE_KEYS,
@@ -48,15 +50,14 @@ _BODIES = {
 _RATE_UNITS = {"": 1.0, "_deg": math.pi / 180, "_rpm": math.pi / 30}
 _OMEGAS = {"omega" + suffix: factor for suffix, factor in _RATE_UNITS.items()}
 _RATES = {"rate" + suffix: factor for suffix, factor in _RATE_UNITS.items()}
-_ATTITUDES = ("euler", "euler_deg", "quaternion", "matrix")
 _KEYS = {
     "body": tuple(dict.fromkeys(sum(_BODIES.values(), tuple(_BODIES)))),
-    "start": (*_OMEGAS, *_ATTITUDES, "sequence", "t0"),
+    "start": (*_OMEGAS, *ATTITUDE_KEYS, "t0", "relative_to"),
     "time": ("start", "end", "samples", "step", "times"),
     "solver": ("method", "tol"),
     "steady": (*_RATES, "momentum"),
+    **SURROUNDINGS,
 }
-_SEQUENCES = tuple(a + b + c for a in "XYZ" for b in "XYZ" for c in "XYZ" if a != b != c)
 _DEFAULT_SAMPLES = 1001
 
 T = TypeVar("T")
@@ -138,8 +139,11 @@ def read_scenario(path: PathLike) -> Scenario:
         body = read("body", lambda section: _body(section, folder))
         if body is None:
             raise InputError("a scenario needs a [body] table")
-        omega, attitude, t0 = read("start", _start) or (None, None, 0.0)
-        torque = torque_from(content.get("torque", []), folder)
+        around = Surroundings(content, folder, _KEYS)
+        omega, attitude, t0 = read("start", lambda s: _start(s, around)) or (None, None, 0.0)
+        torque = torque_from(content.get("torque", []), folder, around)
+        events = events_from(content.get("event", []), torque, around.functions)
+        around.warn_of_unused(file)
         return Scenario(
             title=title,
             body=body,
@@ -147,7 +151,7 @@ def read_scenario(path: PathLike) -> Scenario:
             attitude=attitude,
             t0=t0,
             torque=torque,
-            events=tuple(events_from(content.get("event", []), torque)),
+            events=tuple(events),
             t=read("time", lambda section: _times(section, t0)),
             solver=read("solver", _solver) or {},
             steady=read("steady", _steady) or {},
@@ -184,31 +188,16 @@ def _body(section: Section, folder: Folder) -> Body:
     return builders[key](value, **options)
 
 
-def _start(section: Section) -> tuple[Array, Array | None, float]:
+def _start(section: Section, around: Surroundings) -> tuple[Array, Array | None, float]:
     key = exactly_one(section, *_OMEGAS)
     omega = as_array(key, section[key], (3,)) * _OMEGAS[key]
     t0 = as_number("t0", section["t0"]) if "t0" in section else UNSTATED_T0
-    return omega, _attitude(section), t0
-
-
-def _attitude(section: Section) -> Array | None:
-    key = at_most_one(section, *_ATTITUDES)
-    if key in ("euler", "euler_deg"):
-        sequence = as_word("sequence", section.get("sequence", "ZXZ"), _SEQUENCES)
-        angles = as_array(key, section[key], (3,))
-        if key == "euler" and np.any(np.abs(angles) > 2 * math.pi):
-            warn(
-                f"euler is in radians, but {show(section[key])} has an angle of more than a turn; "
-                "for degrees, use euler_deg"
-            )
-        flat = np.array(angles).reshape(-1, 3)
-        rotation = Rotation.from_euler(sequence, flat, degrees=key == "euler_deg")
-        return rotation.as_quat().reshape(*angles.shape[:-1], 4)
-    if "sequence" in section:
-        raise InputError("sequence goes with euler or euler_deg, but neither is given")
-    if key is None:
-        return None
-    return as_quaternion(as_array(key, section[key], (3, 3) if key == "matrix" else (4,)), key)
+    attitude = attitude_from(section)
+    if as_word("relative_to", section.get("relative_to", "space"), ("space", "orbit")) == "space":
+        return omega, attitude, t0
+    orbit, own = around.need("orbit"), IDENTITY if attitude is None else attitude
+    ensemble_shape({key: omega.shape[:-1], "the attitude": own.shape[:-1], "[orbit]": orbit._shape})
+    return omega + to_body(own, orbit.omega(t0)), multiply(orbit.quaternion(t0), own), t0
 
 
 def _times(section: Section, t0: float) -> Array:

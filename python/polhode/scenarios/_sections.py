@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import inspect
+import math
 import re
 import tomllib
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..base._arrays import show
+from ..base._arrays import as_floats, show
 from ..base._errors import InputError
 from ..base._paths import as_path, line_error, suggestion
 from ..base._text import DESCRIPTION_LIMIT, read_text
@@ -103,6 +105,43 @@ def as_word(name: str, value: Any, choices: Collection[str]) -> str:
     if not (isinstance(value, str) and value in choices):
         raise InputError(f"unknown {name} {show(value)}. {suggestion(str(value), choices)}")
     return value
+
+
+def as_kind(value: Any, choices: Collection[str]) -> str:
+    """As `as_word`, but whatever its capitals, hyphens and spaces: also as Python names it."""
+    by_letters = {choice.replace("_", ""): choice for choice in choices}
+    letters = re.sub(r"[-_ ]", "", value).casefold() if isinstance(value, str) else ""
+    return by_letters.get(letters) or as_word("kind", value, choices)
+
+
+def in_radians(section: Section) -> Section:
+    """The same, with each key that ends in _deg or _rpm converted, and without that ending."""
+    converted = {}
+    for key, value in section.items():
+        if factor := {"_deg": math.pi / 180, "_rpm": math.pi / 30}.get(key[-4:]):
+            at_most_one(section, key[:-4], key)
+            key, value = key[:-4], as_floats(key, value) * factor
+        converted[key] = value
+    return converted
+
+
+def keys_of(build: Callable[..., Any], skipped: int = 0) -> tuple[str, ...]:
+    """The names of its parameters, after the first few."""
+    return tuple(inspect.signature(build).parameters)[skipped:]
+
+
+def built(build: Callable[..., Any], section: Section, *first: Any) -> Any:
+    """Call it with `first`, and then with those keys that are its parameters."""
+    parameters = list(inspect.signature(build).parameters.values())[len(first) :]
+    for parameter in parameters:
+        if parameter.default is parameter.empty:
+            exactly_one(section, parameter.name)
+    return build(*first, **{p.name: section[p.name] for p in parameters if p.name in section})
+
+
+def entries_of(value: Any) -> list[Any]:
+    """The tables of [[name]], or the one of [name]."""
+    return value if isinstance(value, list) else [value]
 
 
 class Folder:

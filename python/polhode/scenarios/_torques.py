@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable
 from typing import Any
 
@@ -17,11 +16,13 @@ from ..torques._coded import CodedTerm
 from ..torques._torque import KINDS, Term, Torque
 from ._expressions import expression_torque
 from ._profiles import TABLE_KEYS, profiles_from, read_histories
-from ._sections import Folder, Section, as_section, as_word, exactly_one
+from ._sections import Folder, Section, as_kind, as_section, built, entries_of, exactly_one, keys_of
+from ._spacecraft_surroundings import Surroundings
+from ._spacecraft_terms import SPACECRAFT_TERMS, spacecraft_term
 
 # A term's keys are the parameters of its constructor.
 BUILT_IN_TERMS: dict[str, Callable[..., Term]] = {
-    kind: term for kind, term in KINDS.items() if term._ranks and not issubclass(term, CodedTerm)
+    kind: term for kind, term in KINDS.items() if term.__module__ == Constant.__module__ and term._ranks and not issubclass(term, CodedTerm)
 }
 _ORBIT_STATE = ("position", "velocity", "mu")
 _COMPONENTS = tuple(
@@ -30,22 +31,24 @@ _COMPONENTS = tuple(
 )
 
 
-def torque_from(entries: Any, folder: Folder) -> Torque:
+def torque_from(entries: Any, folder: Folder, around: Surroundings) -> Torque:
     """The sum of the terms."""
     torque = Torque()
-    for number, entry in enumerate(entries if isinstance(entries, list) else [entries], 1):
+    for number, entry in enumerate(entries_of(entries), 1):
         with located(f"[[torque]] {number}"):
-            torque += _term_from(entry, folder)
+            torque += _term_from(entry, folder, around, torque)
     return torque
 
 
-def _term_from(entry: Any, folder: Folder) -> Torque:
-    kinds = (*BUILT_IN_TERMS, "table", "expression")
+def _term_from(entry: Any, folder: Folder, around: Surroundings, earlier: Torque) -> Torque:
+    kinds = dict.fromkeys((*BUILT_IN_TERMS, "table", "expression", *SPACECRAFT_TERMS))
     if not (isinstance(entry, dict) and "kind" in entry):
         raise InputError(f"kind must be given, as one of {', '.join(kinds)}; found {show(entry)}")
-    kind = as_word("kind", entry["kind"], kinds)
+    kind = as_kind(entry["kind"], kinds)
     if kind == "expression":
-        torque = expression_torque(entry)
+        torque = expression_torque(entry, around.functions)
+    elif kind in SPACECRAFT_TERMS and (kind not in BUILT_IN_TERMS or around.has("orbit")):
+        torque = spacecraft_term(kind, entry, around, earlier)
     else:
         torque = _from_table(entry, folder) if kind == "table" else _built_in(kind, entry)
     with located("profile"):
@@ -56,18 +59,14 @@ def _term_from(entry: Any, folder: Folder) -> Torque:
 
 def _built_in(kind: str, entry: Section) -> Torque:
     build = BUILT_IN_TERMS[kind]
-    keys = list(inspect.signature(build).parameters)
+    keys = keys_of(build)
     alternatives = _ORBIT_STATE if kind == "gravity_gradient" else ()
     as_section(entry, ("kind", *keys, *alternatives, "profile"))
     for state_key in (key for key in alternatives if key in entry):
         build = GravityGradient.from_state
         for key in keys:
             exactly_one(entry, key, state_key)
-    parameters = inspect.signature(build).parameters
-    for key, parameter in parameters.items():
-        if parameter.default is parameter.empty:
-            exactly_one(entry, key)
-    return build(**{key: entry[key] for key in parameters if key in entry})
+    return built(build, entry)
 
 
 def _from_table(entry: Section, folder: Folder) -> Torque:

@@ -89,6 +89,13 @@ def is_one_line(text: Any) -> bool:
     return len(text.strip().splitlines()) < 2 and len(" ".join(text.split())) < 100
 
 
+def is_file_name(text: Any) -> bool:
+    """Whether it looks like one, and not like a set or one of its two lines."""
+    if not isinstance(text, str) or len(text.strip().splitlines()) != 1:
+        return False
+    return not re.search(r"\d\.\d{8}", text)
+
+
 def _chosen(text: str, name: str | int | None) -> Elements:
     sets = _sets(text)
     if not sets:
