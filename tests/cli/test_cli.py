@@ -16,7 +16,8 @@ from polhode.cli._main import main
 from polhode.scenarios._scenario import Scenario
 from support import ROOT, assert_close, posix_only
 
-BUILT_IN = ["damped-top", "dual-spin", "flipping-box", "heavy-top", "libration", "spin-up"]
+BUILT_IN = ["damped-top", "detumble", "disturbance-budget", "dual-spin", "flat-spin"]
+BUILT_IN += ["flipping-box", "heavy-top", "libration", "spin-up", "wheel-slew"]
 COMMAND = [sys.executable, "-m", "polhode"]
 SHORT = "[body]\ninertia = [1, 2, 2.5]\n[start]\nomega = [1, 0.2, 0.1]\n[time]\nend = 100\n"
 

@@ -57,7 +57,9 @@ def test_many_facets_give_the_same_motion_as_the_few_that_they_repeat():
     box = sc.Facets.box([0.1, 0.2, 0.3], center_of_mass=[0.01, 0, 0.02])
     many = sc.Facets(np.tile(box.area / 12, 12), *np.tile([box.normal, box.center], (1, 12, 1)))
     body, omega = ph.Body([0.11, 0.13, 0.06]), [0.04, -0.03, 0.05]
-    few, fine = (ph.simulate(body, omega, 900, torque=sc.Drag(ORBIT, f, 3e-12)) for f in (box, many))
+    few, fine = (
+        ph.simulate(body, omega, 900, torque=sc.Drag(ORBIT, f, 3e-12)) for f in (box, many)
+    )
     assert_close(fine.quaternion, few.quaternion, 1e-8)
 
 

@@ -61,7 +61,11 @@ def test_the_frame_points_up_and_along_the_normal_and_turns_at_its_rate(name):
 
 @pytest.mark.parametrize("orbit", [KEPLER, ORBITS["low"], ORBITS["eccentric"]])
 def test_igrf_is_what_the_library_gives_at_each_place_and_date(orbit):
-    t = [-2000.0, 1234.5, 8000.0]  # the first orbit passes from one of the model's dates to the next
+    t = [
+        -2000.0,
+        1234.5,
+        8000.0,
+    ]  # the first orbit passes from one of the model's dates to the next
     for time, found in zip(t, sc.IGRF(orbit)(t), strict=True):
         date = orbit.epoch.replace(tzinfo=None) + datetime.timedelta(seconds=time)
         utc = erfa.dtf2d("UTC", *date.timetuple()[:5], date.second + date.microsecond / 1e6)

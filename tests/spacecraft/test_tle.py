@@ -17,6 +17,7 @@ from support import ISS, MOLNIYA, assert_close
 
 NAME, FIRST, SECOND = ISS.splitlines()
 FALLING = fix_checksum(FIRST.replace(" 38792-4", " 38792-1")) + "\n" + SECOND
+FIELDS = "epochyr epochdays bstar inclo nodeo ecco argpo mo no_kozai"
 PASTED = {
     "no name": f"{FIRST}\n{SECOND}",
     "CRLF": ISS.replace("\n", "\r\n"),
@@ -46,7 +47,7 @@ def test_every_set_of_the_standard_test_file_gives_the_same_elements_without_its
     for pair in zip(lines[::2], lines[1::2], strict=True):
         read = read_elements("\n".join(" ".join(line.split()) for line in pair), None).satellite()
         given = Satrec.twoline2rv(*pair)
-        for name in "epochyr epochdays bstar inclo nodeo ecco argpo mo no_kozai".split():
+        for name in FIELDS.split():
             assert getattr(read, name) == getattr(given, name)
 
 

@@ -26,7 +26,9 @@ _FUNCTIONS: Functions = {
 class StatedLaw:
     """A function of `inputs`, and then of the section's `args`, that gives the keys `results`."""
 
-    def __init__(self, section: Section, inputs: Sequence[str], results: Sequence[str], further: Functions) -> None:
+    def __init__(
+        self, section: Section, inputs: Sequence[str], results: Sequence[str], further: Functions
+    ) -> None:
         """Its expressions may call the `further` functions, besides the usual ones."""
         functions = {**_FUNCTIONS, **further}
         self.__name__ = "expression"
@@ -40,7 +42,9 @@ class StatedLaw:
             require_name(name, known)
             self._lets[name] = _parsed(f"let.{name}", value, known, functions)
             known.append(name)
-        self._results = [_parsed(key, section[exactly_one(section, key)], known, functions) for key in results]
+        self._results = [
+            _parsed(key, section[exactly_one(section, key)], known, functions) for key in results
+        ]
         # Shown for a switch that chatters.
         self._source = "; ".join(f"{key} = {section[key]!r}" for key in results)
 

@@ -9,18 +9,25 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
-from ..base._arrays import Array, Shape, allocate, as_array, as_number, as_positive, ensemble_shape, show
-from ..base._errors import InputError, warn
+from ..base._arrays import (
+    Array,
+    Shape,
+    allocate,
+    as_array,
+    as_number,
+    as_positive,
+    ensemble_shape,
+    show,
+)
+from ..base._errors import InputError
 from ..base._paths import PathLike, as_path, located
-from ..base._rotations import IDENTITY, as_quaternion, multiply, to_body
+from ..base._rotations import IDENTITY, multiply, to_body
 from ..body._body import Body
 from ..model._problem import Problem
 from ..model._times import UNSTATED_T0
 from ..torques._torque import Torque
 from ._attitudes import ATTITUDE_KEYS, attitude_from
-from ._spacecraft_surroundings import SURROUNDINGS, Surroundings
 from ._expressions import events_from
 from ._sections import (
     LOOSE_KEYS,
@@ -33,6 +40,7 @@ from ._sections import (
     only_with,
     read_toml,
 )
+from ._spacecraft_surroundings import SURROUNDINGS, Surroundings
 from ._torques import torque_from
 
 FORMAT = 1

@@ -210,6 +210,6 @@ def _radius(key: str, value: Any) -> Any:
     altitude = as_array(key, value)
     if np.any(altitude < 50e3):
         raise InputError(
-            f"altitude must be in metres, not kilometres, and at least 50e3, but is {altitude.min():g}"
+            f"altitude must be in metres, not kilometres: 50e3 or more, not {altitude.min():g}"
         )
     return RADIUS + altitude

@@ -88,7 +88,9 @@ def _controller(given: Section, around: Surroundings, earlier: Torque) -> Torque
     functions = around.functions
     if "wheels" in given:
         functions["allocate"] = (given["wheels"].allocate, 1)
-    if "wheels" in given or any("wheel_speed" == s.name for t in earlier._terms for s in t._states()):
+    if "wheels" in given or any(
+        s.name == "wheel_speed" for t in earlier._terms for s in t._states()
+    ):
         readings["wheel_speed"] = "wheel_speed"
     if "coils" in given:
         readings["field"] = "field"

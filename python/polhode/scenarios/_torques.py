@@ -22,7 +22,9 @@ from ._spacecraft_terms import SPACECRAFT_TERMS, spacecraft_term
 
 # A term's keys are the parameters of its constructor.
 BUILT_IN_TERMS: dict[str, Callable[..., Term]] = {
-    kind: term for kind, term in KINDS.items() if term.__module__ == Constant.__module__ and term._ranks and not issubclass(term, CodedTerm)
+    kind: term
+    for kind, term in KINDS.items()
+    if term.__module__ == Constant.__module__ and term._ranks and not issubclass(term, CodedTerm)
 }
 _ORBIT_STATE = ("position", "velocity", "mu")
 _COMPONENTS = tuple(

@@ -165,7 +165,7 @@ def _error(whole: _Surface, merged: _Surface) -> float:
         area, normal, center = surface
         levers = area[:, None] * (center - origin) / radius
         recoil = 2 * np.hstack([area[:, None] * normal, np.cross(levers, normal)])
-        rows = []
+        rows: list[Array] = []
         for s in directions:
             cos = np.maximum(normal @ s, 0)
             rows += np.append(cos @ area * s, np.cross(cos @ levers, s)), cos**2 @ recoil
