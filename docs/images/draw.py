@@ -3,8 +3,11 @@
 The stability map is slow, and is drawn only when it is named.
 """
 
+import contextlib
+import re
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -83,13 +86,22 @@ def slew():
     return ph.simulate(ph.Body([900, 800, 600]), [0, 0, 0], t, torque=torque).plot()
 
 
+def detumbling():
+    """As its page draws it."""
+    page = (HERE.parent / "spacecraft" / "detumbling.md").read_text("utf-8")
+    names = {}
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        exec("".join(re.findall(r"(?s)```python\n(.*?)```", page)[:-1]), names)
+    return names["motion"].plot()
+
+
 def stability_map():
     script = HERE.parent.parent / "examples" / "stability_map.py"
     subprocess.run([sys.executable, script], cwd=HERE, check=True)
 
 
 if __name__ == "__main__":
-    quick = (flipping_box, overview, curves, ensemble, slow_top, slew)
+    quick = (flipping_box, overview, curves, ensemble, slow_top, detumbling, slew)
     drawings = {draw.__name__.replace("_", "-"): draw for draw in (*quick, stability_map)}
     for name in sys.argv[1:] or list(drawings)[: len(quick)]:
         path, figure = HERE / f"{name}.png", drawings[name]()

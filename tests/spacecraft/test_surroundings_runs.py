@@ -2,6 +2,7 @@
 
 import concurrent.futures
 import pickle
+import sys
 
 import numpy as np
 import pytest
@@ -221,3 +222,15 @@ def test_a_motion_that_was_saved_or_pickled_still_has_its_torques(name, tmp_path
             assert repr(again.torque) == repr(motion.torque)
             for key, torque in motion.torques().items():
                 assert_close(again.torques()[key], torque, 1e-12 * np.abs(torque).max())
+
+
+def test_a_saved_motion_opens_without_the_extra(tmp_path, monkeypatch):
+    motion = ph.simulate(BODY, OMEGA, [100, 200], torque=every_term(ORBIT))
+    motion.save(tmp_path / "run.npz")
+    for name in ("sgp4", "sgp4.api", "erfa", "ppigrf", "ppigrf.ppigrf"):
+        monkeypatch.setitem(sys.modules, name, None)
+    again = ph.load(tmp_path / "run.npz")
+    assert_same(again, motion, 0)
+    assert repr(again) == repr(motion)
+    with pytest.raises(ph.InputError, match="pip install"):
+        again.torques()

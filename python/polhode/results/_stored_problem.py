@@ -14,6 +14,7 @@ from ..formulas._formula import StoredFunction, name_of
 from ..model._problem import Problem
 from ..shapes._solid import Outline
 from ..torques._now import State
+from ..torques._parameters import PART_KINDS, Parameters
 from ..torques._profiles import Piecewise, Profile, TimeFunction
 from ..torques._remembered import stand_in
 from ..torques._torque import KINDS, Term
@@ -84,8 +85,7 @@ def _store_term(term: Term, prefix: str, arrays: Arrays) -> Description:
         description = {"kind": term._kind} | term._stored_settings()
         arrays |= {prefix + name: getattr(term, own) for own, name in term._stored_names().items()}
         for name, part in term._present_parts().items():
-            assert isinstance(part, Term)
-            description[name] = _store_term(part, f"{prefix}{name}/", arrays)
+            description[name] = _store_part(part, f"{prefix}{name}/", arrays)
     else:
         description = {"kind": "function", "name": term._name}
         for i, state in enumerate(term._states()):
@@ -107,11 +107,37 @@ def _restore_term(description: Description, prefix: str, archive: Archive) -> Te
         kind = KINDS[description["kind"]]
         values = {name: archive.array(prefix + name) for name in kind._stored_names().values()}
         held = (name for name in kind._parts if name in description)
-        parts = {n: _restore_term(description[n], f"{prefix}{n}/", archive) for n in held}
+        parts = {n: _restore_part(description[n], f"{prefix}{n}/", archive) for n in held}
         term = kind._restored(values, {name: description[name] for name in kind._settings} | parts)
     profiles = enumerate(description["profiles"])
     return term._with(
         _profiles=tuple(_restore_profile(p, f"{prefix}profiles/{i}/", archive) for i, p in profiles)
+    )
+
+
+def _store_part(part: Parameters, prefix: str, arrays: Arrays) -> Description:
+    if isinstance(part, Term):
+        return _store_term(part, prefix, arrays)
+    description: Description = {"kind": part._part_kind, "arrays": [], "parts": {}, "values": {}}
+    for name, value in part._stored().items():
+        if isinstance(value, Parameters):
+            description["parts"][name] = _store_part(value, f"{prefix}{name}/", arrays)
+        elif isinstance(value, np.ndarray | np.generic):
+            description["arrays"].append(name)
+            arrays[prefix + name] = np.asarray(value)
+        else:
+            description["values"][name] = value
+    return description
+
+
+def _restore_part(description: Description, prefix: str, archive: Archive) -> Parameters:
+    if description["kind"] not in PART_KINDS:
+        return _restore_term(description, prefix, archive)
+    parts = description["parts"].items()
+    return PART_KINDS[description["kind"]]._from_stored(
+        **{name: _restore_part(part, f"{prefix}{name}/", archive) for name, part in parts},
+        **{name: archive.array(prefix + name) for name in description["arrays"]},
+        **description["values"],
     )
 
 

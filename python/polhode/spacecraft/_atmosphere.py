@@ -24,6 +24,7 @@ class Atmosphere(Parameters):
         In metres.
     """
 
+    _part_kind = "atmosphere"
     _ranks: ClassVar = {"density": 0, "radius": 0, "scale_height": 0}
     _advice = "Its torque is Drag(orbit, facets, atmosphere)."
 

@@ -57,6 +57,10 @@ class BDot(Loop):
         gain = not_negative("gain", as_array("gain", gain))
         super().__init__(None, coils, as_positive("period", period), gain=gain)
 
+    @classmethod
+    def _restored(cls, arrays: dict[str, Array], settings: dict[str, Any]) -> BDot:
+        return cls(settings["coils"], **arrays)
+
     def _law(self, now: Readings, run: Now) -> Command:
         last, has_last = now.memory[:3], now.memory[3]
         dipole = -self.gain / self.period * has_last * (now.field - last)

@@ -28,6 +28,7 @@ class Coils(Parameters):
         come before that one, as in ``values[:, None]``.
     """
 
+    _part_kind = "coils"
     _ranks: ClassVar = {"max_dipole": 1}
     _parts: ClassVar = ("field",)
     _advice = "Coils act through a controller, such as b_dot(coils, gain=..., period=...)."

@@ -125,7 +125,7 @@ class Controller(CodedTerm, Loop):
 
     @property
     def _is_data(self) -> bool:
-        return self.coils is None
+        return True
 
     def _stored_settings(self) -> dict[str, Any]:
         memory = None if self.memory is None else self.memory.tolist()

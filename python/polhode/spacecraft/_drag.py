@@ -59,6 +59,10 @@ class Drag(Term):
         if atmosphere is not None:
             _require_above_ground(atmosphere, orbit)
 
+    @classmethod
+    def _restored(cls, arrays: dict[str, Array], settings: dict[str, Any]) -> Term:
+        return super()._restored(arrays, {"atmosphere": 1.0} | settings)
+
     @property
     def _is_smooth(self) -> bool:  # type: ignore[override]
         return self.facets._ends_steps

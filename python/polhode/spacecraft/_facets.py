@@ -47,6 +47,7 @@ class Facets(Parameters):
         and scattered; the rest is absorbed.
     """
 
+    _part_kind = "facets"
     _ranks: ClassVar = {
         "area": 1,
         "normal": 2,

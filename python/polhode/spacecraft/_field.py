@@ -63,6 +63,7 @@ class DipoleField(Field):
         The reference radius a, and the rate of turning about z: for another planet.
     """
 
+    _part_kind = "dipole_field"
     _ranks: ClassVar = {"g": 1, "earth_angle": 0, "radius": 0, "earth_rate": 0}
     _parts = ("orbit",)
     g: Array

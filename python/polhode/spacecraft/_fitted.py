@@ -6,6 +6,7 @@ value depends neither on the span of a run, nor on what was asked for before.
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -37,15 +38,19 @@ class Fitted:
 
     width = 3
 
-    def __init__(self, block: Array, earliest: Any = -np.inf, latest: Any = np.inf) -> None:
-        """Each member's longest piece, and the times beyond which it must not be sampled."""
+    def __init__(self, block: Array) -> None:
+        """`block` bounds the length of each member's pieces."""
         self._block = 2.0 ** np.floor(np.log2(np.ravel(block)))
-        self._bounds = [np.broadcast_to(np.ravel(t), self._block.shape) for t in (earliest, latest)]
         # For each block, a row for each piece: its start, its end and its coefficients.
         self._kept: dict[_Block, Array] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_kept": {}}
+
+    @functools.cached_property
+    def _bounds(self) -> Array:
+        """For each member, the times before and after which it must not be sampled."""
+        return np.outer([-np.inf, np.inf], np.ones(len(self._block)))
 
     def sample(self, members: IndexArray, t: Array) -> Array:
         """The function itself, with a row for each pair of a member and a time."""

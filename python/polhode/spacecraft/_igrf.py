@@ -27,6 +27,7 @@ class IGRF(Field):
         With an epoch.
     """
 
+    _part_kind = "igrf"
     _parts = ("orbit", "_curve")
 
     def __init__(self, orbit: Orbit) -> None:
@@ -36,6 +37,17 @@ class IGRF(Field):
         for name in ("ppigrf", "erfa"):
             _earth.library(name, "IGRF")
         self._curve = Curve(_Along(orbit), orbit._shape)
+        start = float(np.clip(0, *orbit._path.span()))
+        self._curve._check_span(start, start)
+
+    def _stored(self) -> dict[str, Any]:
+        return {"orbit": self.orbit}
+
+    @classmethod
+    def _from_stored(cls, **stored: Any) -> IGRF:
+        # A file opens without the extra.
+        orbit = as_orbit(stored["orbit"])
+        return object.__new__(cls)._with(orbit=orbit, _curve=Curve(_Along(orbit), orbit._shape))
 
     def _value(self, t: Any) -> Any:
         return self._curve(t)
@@ -52,16 +64,11 @@ class _Along(Fitted):
     def __init__(self, orbit: Orbit) -> None:
         self._orbit, shape = orbit, orbit._shape
         self._epoch = np.broadcast_to(orbit._epoch, shape).ravel()
-        first, last = orbit._path.span()
-        dates = _model_dates()
-        # The Earth turns under a high orbit.
-        super().__init__(
-            np.minimum(orbit.period, _earth.DAY) / 8,
-            np.maximum(dates[0] - self._epoch, first),
-            np.minimum(dates[-1] - self._epoch, last),
-        )
-        members = np.arange(len(self._epoch))
-        self._require_covered(members, np.full(len(members), np.clip(0.0, first, last)))
+        super().__init__(np.minimum(orbit.period, _earth.DAY) / 8)  # the Earth turns too
+
+    @functools.cached_property
+    def _bounds(self) -> Array:
+        return np.clip(_model_dates()[[0, -1], None] - self._epoch, *self._orbit._path.span())
 
     def _orbits(self, members: IndexArray) -> Orbit:
         shape = self._orbit._shape
@@ -74,7 +81,7 @@ class _Along(Fitted):
 
         return self._orbit._map(pick)
 
-    def _require_covered(self, members: IndexArray, t: Array) -> None:
+    def check(self, members: IndexArray, t: Array) -> None:
         dates, (first, *_, last) = self._epoch[members] + t, _model_dates()
         if (outside := dates[(dates < first) | (dates > last)]).size:
             raise InputError(
@@ -82,10 +89,7 @@ class _Along(Fitted):
                 f"{_earth.date_text(first)[:10]} to {_earth.date_text(last)[:10]}. Use "
                 "DipoleField, or a later ppigrf if there is one."
             )
-
-    def check(self, members: IndexArray, t: Array) -> None:
-        self._require_covered(members, t)
-        self._orbits(members)._check_span(t.min(), t.max())
+        self._orbits(members)._path.check(t)
 
     def sample(self, members: IndexArray, t: Array) -> Array:
         epoch, dates = self._epoch[members], _model_dates()

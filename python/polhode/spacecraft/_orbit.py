@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import warnings
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..base import _rotations
 from ..base._arrays import Array, as_array, as_positive, ensemble_shape, norm, require, show
-from ..base._errors import InputError, warn
+from ..base._errors import InputError, PolhodeWarning
 from ..formulas._symbols import is_symbolic
 from ..torques._gravity_gradient import GravityGradient
 from ..torques._now import Now
@@ -19,7 +20,8 @@ from . import _earth
 from ._curve import along
 from ._ephemeris import DEGREE, Ephemeris
 from ._paths import Ellipse, Track
-from ._tle import Elements, Sgp4, epoch_of, is_one_line, read_elements
+from ._tle import Elements, epoch_of, is_one_line, read_elements
+from ._units import require_metres
 
 
 class Orbit(Parameters):
@@ -35,6 +37,7 @@ class Orbit(Parameters):
         The gravitational parameter GM of the central body.
     """
 
+    _part_kind = "orbit"
     _ranks: ClassVar = {"mu": 0, "_period": 0, "_epoch": 0}
     _parts = ("_path",)
     _settings = ("_is_dated",)
@@ -114,7 +117,7 @@ class Orbit(Parameters):
         gm = as_positive("mu", mu)
         r, v = as_array("position", position, (3,)), as_array("velocity", velocity, (3,))
         ensemble_shape({"position": r.shape[:-1], "velocity": v.shape[:-1], "mu": gm.shape})
-        _require_metres(gm, norm(r), norm(r), norm(v))
+        require_metres(gm, norm(r), norm(r), norm(v))
         kepler = GravityGradient.from_state(r, v, gm)
         n, (x, y) = kepler.mean_motion, np.moveaxis(kepler._plane, -2, 0)
         axes = _rotations.from_matrix(np.stack([x, y, np.cross(x, y)], axis=-1))
@@ -183,7 +186,7 @@ class Orbit(Parameters):
             raise InputError(f"velocity must have the shape of position, {r.shape}, not {v.shape}")
         ensemble_shape({"position": r.shape[:-2], "mu": gm.shape})
         closest, farthest = norm(r).min(axis=-1), norm(r).max(axis=-1)
-        _require_metres(gm, closest, farthest)
+        require_metres(gm, closest, farthest)
         table = Ephemeris(times, r.reshape(-1, *rows), None if v is None else v.reshape(-1, *rows))
         table.require_consistent()
         path = Track(table, r.shape[:-2])
@@ -195,12 +198,12 @@ class Orbit(Parameters):
             )
         with np.errstate(divide="ignore"):
             period = 2 * np.pi / np.sqrt(gm * np.maximum(2 / here - speed**2 / gm, 0) ** 3)
-        return cls._made(path, gm, period, epoch)
+        return cls._made(path, gm, period, _seconds(epoch))
 
     @classmethod
     def _kepler(cls, path: Ellipse, mu: Array, epoch: Any) -> Orbit:
-        _require_metres(mu, path.size * (1 - path.e), path.size * (1 + path.e))
-        return cls._made(path, mu, 2 * np.pi / path.mean_motion, epoch)
+        require_metres(mu, path.size * (1 - path.e), path.size * (1 + path.e))
+        return cls._made(path, mu, 2 * np.pi / path.mean_motion, _seconds(epoch))
 
     @classmethod
     def _sgp4(cls, sets: list[Elements], shape: tuple[int, ...], epoch: Any) -> Orbit:
@@ -209,22 +212,41 @@ class Orbit(Parameters):
         own, rate = np.transpose(facts).reshape(2, *shape)
         require("the TLE's mean motion", rate, rate > 0, "positive")
         start = np.asarray(own) if epoch is None else _earth.as_epoch(epoch)
-        whole = ensemble_shape({"the TLEs": shape, "epoch": start.shape})
-        period, number = 2 * np.pi / rate, np.arange(len(sets)).reshape(shape)
-        number, *rest = (np.broadcast_to(each, whole).ravel() for each in (number, start, period))
-        path = Track(Sgp4([sets[i] for i in number], *rest), whole)
+        ensemble_shape({"the TLEs": shape, "epoch": start.shape})
+        path = Track.of_sets(sets, shape, start, 2 * np.pi / rate)
         path._check_span(0.0, 0.0)
-        orbit = cls._made(path, np.array(_earth.MU), period, None)
-        return orbit._with(_epoch=start, _is_dated=True)
+        return cls._made(path, np.array(_earth.MU), 2 * np.pi / rate, start)
 
     @classmethod
-    def _made(cls, path: Any, mu: Array, period: Array, epoch: Any) -> Orbit:
-        start = np.zeros(()) if epoch is None else _earth.as_epoch(epoch)
+    def _made(cls, path: Any, mu: Array, period: Array, epoch: Array | None) -> Orbit:
+        start = np.zeros(()) if epoch is None else epoch
         ensemble_shape({"the orbit": path._shape, "epoch": start.shape})
         orbit = object.__new__(cls)
         orbit._path, orbit._epoch, orbit._is_dated = path, start, epoch is not None
         orbit.mu, orbit._period = mu, np.asarray(period)
         return orbit
+
+    def _stored(self) -> dict[str, Any]:
+        epoch = self._epoch if self._is_dated else None
+        return {"mu": self.mu, "period": self._period, "epoch": epoch} | self._path._stored()
+
+    @classmethod
+    def _from_stored(cls, **stored: Any) -> Orbit:
+        mu, period, epoch = (
+            as_positive("mu", stored.pop("mu")),
+            *map(stored.pop, ("period", "epoch")),
+        )
+        path: Ellipse | Track
+        if "tle" in stored:
+            sets = [read_elements("\n".join(lines), None) for lines in stored["tle"]]
+            path = Track.of_sets(sets, tuple(stored["shape"]), epoch, as_positive("period", period))
+        elif "t" in stored:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", PolhodeWarning)  # given when it was first made
+                path = cls.from_table(**stored, mu=mu)._path
+        else:
+            path = Ellipse(**{n: as_array(n, a, (4,) * (n == "axes")) for n, a in stored.items()})
+        return cls._made(path, mu, period, epoch)
 
     @property
     def period(self) -> Any:
@@ -313,24 +335,5 @@ def as_orbit(orbit: Any) -> Orbit:
     return orbit
 
 
-def _require_metres(mu: Array, closest: Array, farthest: Array, speed: Any = np.inf) -> None:
-    if np.any(np.abs(1e9 * mu / _earth.MU - 1) < 2e-4):
-        raise InputError(
-            f"mu is {show(mu)}, the Earth's in km³/s². Give the orbit in metres, not kilometres, "
-            "and leave mu out."
-        )
-    is_earth = _earth.is_earths(mu)
-    if np.any(inside := is_earth & (farthest < _earth.POLAR_RADIUS)):
-        raise InputError(
-            f"the orbit is {np.broadcast_to(farthest, inside.shape)[inside][0]:.6g} m from the "
-            "centre, which is inside the Earth. Give metres, not kilometres, and the distance "
-            f"from the centre, not the altitude: the Earth's radius is {_earth.RADIUS:.0f} m."
-        )
-    if np.any(is_earth & (speed**2 * farthest < 1e-5 * mu)):
-        raise InputError(
-            f"a speed of {np.min(speed):.6g} m/s is far too slow for an orbit; give the velocity "
-            "in metres a second, not kilometres"
-        )
-    if np.any(low := is_earth & (closest < _earth.POLAR_RADIUS)):
-        least = np.broadcast_to(closest, low.shape)[low][0]
-        warn(f"the orbit passes through the Earth: it comes within {least:.6g} m of the centre")
+def _seconds(epoch: Any) -> Array | None:
+    return None if epoch is None else _earth.as_epoch(epoch)

@@ -7,13 +7,14 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..base import _rotations
-from ..base._arrays import Array
+from ..base._arrays import Array, Shape
 from ..formulas._graph import Symbol
 from ..formulas._operations import ON_NUMBERS
 from ..torques._gravity_gradient import eccentric_anomaly
 from ..torques._parameters import Parameters
 from ._curve import Curve, inner, vector
 from ._ephemeris import Ephemeris
+from ._tle import Elements, Sgp4
 
 
 class Ellipse(Parameters):
@@ -31,6 +32,9 @@ class Ellipse(Parameters):
     def span(self) -> tuple[float, float]:
         """The first and the last time that it is given for."""
         return -np.inf, np.inf
+
+    def check(self, t: Array) -> None:
+        """Raise unless it has a state at these times, which broadcast against its members."""
 
     def _anomaly(self, t: Any) -> tuple[Any, Any]:
         """The cosine and the sine of the eccentric anomaly."""
@@ -63,9 +67,26 @@ class Ellipse(Parameters):
 class Track(Curve):
     """An orbit whose position and velocity are tabulated."""
 
+    @classmethod
+    def of_sets(cls, sets: list[Elements], shape: Shape, epoch: Array, period: Array) -> Track:
+        """SGP4's, for TLEs of this shape. `epoch` is the date at t = 0."""
+        number, *rest = np.broadcast_arrays(np.arange(len(sets)).reshape(shape), epoch, period)
+        return cls(Sgp4([sets[i] for i in number.flat], *map(np.ravel, rest)), number.shape)
+
     def span(self) -> tuple[float, float]:
         source = self.source
         return (source.t[0], source.t[-1]) if isinstance(source, Ephemeris) else (-np.inf, np.inf)
+
+    def check(self, t: Array) -> None:
+        self.source.check(*map(np.ravel, np.broadcast_arrays(self.member, t)))
+
+    def _stored(self) -> dict[str, Any]:
+        source, member = self.source, self.member
+        if isinstance(source, Sgp4):
+            return {"tle": [source.sets[i] for i in member.flat], "shape": member.shape}
+        assert isinstance(source, Ephemeris)
+        velocity = None if source.velocity is None else source.velocity[member]
+        return {"t": source.t, "position": source.position[member], "velocity": velocity}
 
     def state(self, t: Any) -> tuple[Any, Any]:
         values = self(t)

@@ -86,7 +86,8 @@ class Pointing(Loop):
     @classmethod
     def _restored(cls, arrays: dict[str, Array], settings: dict[str, Any]) -> Pointing:
         gains = {"K": arrays["K"], "P": arrays["P"]}
-        term = cls(settings["wheels"], arrays["target"], **gains, period=stored_period(arrays))
+        target = settings.get("orbit", arrays["target"])
+        term = cls(settings["wheels"], target, **gains, period=stored_period(arrays))
         return term._with(target=as_array("target", arrays["target"]))  # to the last bit
 
     def _panels(self, t: Array, quaternion: Array, states: Mapping[str, Array]) -> list[Panel]:

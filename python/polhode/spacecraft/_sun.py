@@ -32,6 +32,7 @@ class Sun(Parameters):
         Of the sphere that casts the shadow: for another planet, or to add an atmosphere.
     """
 
+    _part_kind = "sun"
     _ranks: ClassVar = {"_held": 1, "earth_radius": 0}
     _parts = ("orbit", "_curve")
     _advice = "Its torque is Radiation(sun, facets)."
@@ -50,7 +51,7 @@ class Sun(Parameters):
         if position is None:
             orbit._require_date("Sun", "give the Sun's position")
             _earth.library("erfa", "the Sun's position at a date")
-            self._curve = Curve(_Ephemeris(orbit._epoch.ravel()), orbit._epoch.shape)
+            self._curve = _curve_for(orbit)
         else:
             self._held = as_array("position", position, (3,))
             distance = norm(self._held)
@@ -95,6 +96,18 @@ class Sun(Parameters):
         within = np.where(cos_gamma >= np.cos(beta - alpha), ramp(1 - (beta / alpha) ** 2), partial)
         return np.where(cos_gamma <= np.cos(beta + alpha), 1.0, within)
 
+    def _stored(self) -> dict[str, Any]:
+        held = {"position": self._held} if self._curve is None else {}
+        return {"orbit": self.orbit, "earth_radius": self.earth_radius} | held
+
+    @classmethod
+    def _from_stored(cls, **stored: Any) -> Sun:
+        if "position" in stored:
+            return cls(**stored)
+        # A file opens without the extra.
+        held = cls(**stored, position=[_earth.AU, 0, 0])
+        return held._with(_curve=_curve_for(held.orbit), _held=np.zeros(3))
+
     def __repr__(self) -> str:
         return f"Sun({self.orbit!r})"
 
@@ -102,6 +115,10 @@ class Sun(Parameters):
 def ramp(x: Any) -> Any:
     """max(x, 0), with no step ending on its kink."""
     return make("ramp", x) if type(x) is Symbol else np.maximum(x, 0.0)
+
+
+def _curve_for(orbit: Orbit) -> Curve:
+    return Curve(_Ephemeris(orbit._epoch.ravel()), orbit._epoch.shape)
 
 
 class _Ephemeris(Fitted):

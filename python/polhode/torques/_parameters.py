@@ -8,6 +8,9 @@ from typing import Any, ClassVar, Self
 
 from ..base._arrays import MemberMap, Shape, ensemble_shape
 
+# Every kind of part that is no term, by its name in saved files.
+PART_KINDS: dict[str, type[Parameters]] = {}
+
 
 class Parameters:
     """A term, or a part of one such as an orbit."""
@@ -20,6 +23,25 @@ class Parameters:
     _settings: ClassVar[tuple[str, ...]] = ()
     # What to tell a user who gives it as a torque, if it is none.
     _advice: ClassVar[str] = ""
+    # The name of a part that is no term, if a file can hold it.
+    _part_kind: ClassVar[str] = ""
+
+    def __init_subclass__(cls) -> None:
+        if "_part_kind" in vars(cls):
+            PART_KINDS[cls._part_kind] = cls
+
+    @property
+    def _is_data(self) -> bool:
+        """Whether a file can hold it."""
+        return bool(self._part_kind)
+
+    def _stored(self) -> dict[str, Any]:
+        """What a file holds of such a part: arrays, other parts, and values for JSON."""
+        return {name: getattr(self, name) for name in (*self._parts, *self._ranks)}
+
+    @classmethod
+    def _from_stored(cls, **stored: Any) -> Parameters:
+        return cls(**stored)
 
     def _present_parts(self) -> dict[str, Parameters]:
         return {name: part for name in self._parts if (part := getattr(self, name)) is not None}

@@ -146,9 +146,9 @@ class Term(Torque, Parameters):
 
     @property
     def _is_data(self) -> bool:
-        """Whether a file can hold it, as arrays, settings and parts that are such terms too."""
+        """Whether a file can hold it, as arrays, settings and parts that it can hold too."""
         parts = self._present_parts().values()
-        return bool(self._ranks) and all(isinstance(p, Term) and p._is_data for p in parts)
+        return bool(self._ranks or parts) and all(part._is_data for part in parts)
 
     def _without_code(self) -> Self:
         """The same as a file holds it, if it does."""
