@@ -57,10 +57,14 @@ def test_many_facets_give_the_same_motion_as_the_few_that_they_repeat():
     box = sc.Facets.box([0.1, 0.2, 0.3], center_of_mass=[0.01, 0, 0.02])
     many = sc.Facets(np.tile(box.area / 12, 12), *np.tile([box.normal, box.center], (1, 12, 1)))
     body, omega = ph.Body([0.11, 0.13, 0.06]), [0.04, -0.03, 0.05]
-    few, fine = (
-        ph.simulate(body, omega, 900, torque=sc.Drag(ORBIT, f, 3e-12)) for f in (box, many)
-    )
-    assert_close(fine.quaternion, few.quaternion, 1e-8)
+
+    def end(facets, density=3e-12, **options):
+        torque = sc.Drag(ORBIT, facets, density)
+        return ph.simulate(body, omega, 900, torque=torque, **options).quaternion
+
+    effect = np.abs(end(box) - end(box, 0)).max()
+    assert_close(end(many), end(box), 1e-5 * effect)
+    assert_close(end(many, tol=1e-15), end(box), 1e-8)
 
 
 def test_a_hollow_part_is_warned_of_and_its_hull_serves(tmp_path):

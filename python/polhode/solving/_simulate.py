@@ -66,7 +66,8 @@ def simulate(
         ``"auto"`` takes a closed form where one holds to rounding, and the integrator elsewhere.
     tol : float
         The integrator's relative error in one step. The default is full double accuracy; leave it
-        alone unless a Python torque is slow or noisy.
+        alone unless a Python torque is slow or noisy. With a spacecraft of more than 64 facets, the
+        default is 1e-10.
     events : callable or list of them
         Functions ``g(t, omega, quaternion)`` whose zeros are located. As in SciPy, one may have the
         attributes ``terminal`` and ``direction``. Samples beyond a terminal event are NaN. One
@@ -98,7 +99,7 @@ def simulate(
     job = Job(
         times.ravel(),
         as_choice("method", method, ("auto", "exact", "gauss")),
-        _as_tolerance(tol),
+        _default_tolerance(problem) if tol is _FULL_ACCURACY else _as_tolerance(tol),
         1 if threads is None and executor is not None else thread_count(threads),
     )
     slots, samples = problem.slots, problem.shape + times.shape
@@ -133,6 +134,10 @@ def simulate(
     if findings.failures or lost:
         raise simulation_error(motion, findings.failures, lost)
     return motion
+
+
+def _default_tolerance(problem: Problem) -> float:
+    return max([_FULL_ACCURACY, *(term._default_tolerance for term in problem.terms)])
 
 
 def _as_tolerance(tol: Any) -> float:

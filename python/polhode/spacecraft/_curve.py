@@ -40,6 +40,7 @@ class Curve(Parameters):
 
     _ranks: ClassVar = {"member": 0}
     _members: IndexArray  # once it is traced: all that its symbol stands for
+    _last: tuple[Any, ...] = (None,) * 5
 
     def __init__(self, source: Source, shape: Shape) -> None:
         self.source = source
@@ -60,6 +61,8 @@ class Curve(Parameters):
         """The values, or their rates. On numbers, `t` broadcasts against the ensemble."""
         if type(t) is Symbol:
             return self._on_symbol(t, rate)
+        if np.ndim(t) == self.member.ndim == 0 and not rate:
+            return self._at_one_time(int(self.member), float(t))
         member, t = np.broadcast_arrays(self.member, t)
         values = np.empty((t.size, self.source.width))
         if t.size:
@@ -70,6 +73,16 @@ class Curve(Parameters):
             for own, at, pieces in zip(rows, times, self.source.at(members, times), strict=True):
                 values[own] = (_derivative(pieces) if rate else pieces)(at)
         return values.reshape(*t.shape, self.source.width)
+
+    def _at_one_time(self, member: int, t: float) -> Array:
+        """A plain function asks often, and mostly within the piece of its last call."""
+        known, start, end, origin, powers = self._last
+        if not (known == member and start <= t < end):
+            (pieces,) = self.source.at(np.array([member]), [np.array([t])])
+            i = np.searchsorted(pieces.edges[1:-1], t, side="right")
+            origin, powers = pieces.origins[i], pieces.coefficients[i]
+            self._last = member, pieces.edges[i], pieces.edges[i + 1], origin, powers
+        return (t - origin) ** np.arange(len(powers)) @ powers
 
     def _on_symbol(self, t: Symbol, rate: bool) -> Any:
         graph, width = t.graph, self.source.width

@@ -16,11 +16,11 @@ from ..torques._profiles import as_profile
 from ..torques._torque import Term
 from . import _earth
 from ._atmosphere import Atmosphere
-from ._facets import Facets, as_facets
+from ._facets import Facets, FacetTerm, as_facets
 from ._orbit import Orbit, as_orbit
 
 
-class Drag(Term):
+class Drag(FacetTerm):
     """The torque of the forces ``−½ ρ C_D A (n·V) V`` on the facets that face the flow.
 
     V is the velocity through the air, which turns with the Earth.
@@ -39,7 +39,6 @@ class Drag(Term):
     _ranks: ClassVar = {"earth_rate": 0}
     _parts = ("orbit", "facets", "atmosphere")
     orbit: Orbit
-    facets: Facets
     atmosphere: Atmosphere | None  # without one, the density is its first profile
     earth_rate: Array
 
@@ -62,10 +61,6 @@ class Drag(Term):
     @classmethod
     def _restored(cls, arrays: dict[str, Array], settings: dict[str, Any]) -> Term:
         return super()._restored(arrays, {"atmosphere": 1.0} | settings)
-
-    @property
-    def _is_smooth(self) -> bool:  # type: ignore[override]
-        return self.facets._ends_steps
 
     def _torque(self, now: Now) -> Any:
         facets, (r, v) = self.facets, self.orbit._state(now)

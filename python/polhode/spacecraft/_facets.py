@@ -21,6 +21,7 @@ from ..base._errors import InputError
 from ..base._paths import PathLike, as_path
 from ..formulas._symbols import symbols
 from ..torques._parameters import Parameters
+from ..torques._torque import Term
 from ._mesh import mesh_facets
 from ._sun import ramp
 
@@ -197,6 +198,18 @@ class Facets(Parameters):
 
     def __repr__(self) -> str:
         return f"<{counted(len(self), 'facet')}>"
+
+
+class FacetTerm(Term):
+    """The force on each facet has a kink where that turns edge-on."""
+
+    facets: Facets
+
+    def __init__(self, **parameters: Any) -> None:
+        super().__init__(**parameters)
+        self._is_smooth = self.facets._ends_steps
+        # To find each kink to the last digit would take thirty times as long.
+        self._default_tolerance = 0.0 if self._is_smooth else 1e-10
 
 
 def as_facets(facets: Any) -> Facets:

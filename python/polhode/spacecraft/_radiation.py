@@ -11,15 +11,14 @@ from .. import rotation
 from ..base._arrays import Array, as_positive, show
 from ..base._errors import InputError
 from ..torques._now import Now
-from ..torques._torque import Term
 from . import _earth
-from ._facets import Facets, as_facets
+from ._facets import Facets, FacetTerm, as_facets
 from ._sun import Sun
 
 _LIGHT_SPEED = 299792458.0
 
 
-class Radiation(Term):
+class Radiation(FacetTerm):
     """The torque of ``−P A (n·s) [(1 − ρₛ) s + 2 (ρₛ n·s + ρ_d / 3) n]`` on each lit facet.
 
     s points to the Sun, ρₛ and ρ_d are the specular and the diffuse share, and the pressure P falls
@@ -37,17 +36,12 @@ class Radiation(Term):
     _ranks: ClassVar = {"flux": 0}
     _parts = ("sun", "facets")
     sun: Sun
-    facets: Facets
     flux: Array
 
     def __init__(self, sun: Sun, facets: Facets, *, flux: ArrayLike = 1361.0) -> None:
         if not isinstance(sun, Sun):
             raise InputError(f"sun must be Sun(orbit), but is {show(sun)}")
         super().__init__(sun=sun, facets=as_facets(facets), flux=as_positive("flux", flux))
-
-    @property
-    def _is_smooth(self) -> bool:  # type: ignore[override]
-        return self.facets._ends_steps
 
     def _torque(self, now: Now) -> Any:
         facets, (direction, distance) = self.facets, self.sun._ray(now.t)

@@ -73,6 +73,8 @@ class Term(Torque, Parameters):
     _kind: ClassVar[str]
     # Whether its formula has no kink, pulse or ripple but those that its switches announce.
     _is_smooth = False
+    # For one with so many kinks that full accuracy should have to be asked for.
+    _default_tolerance = 0.0
     # The names of its arrays in a saved file, where they are not those of `_ranks`.
     _stored_as: ClassVar[dict[str, str]] = {}
     _profiles: tuple[Profile, ...] = ()
