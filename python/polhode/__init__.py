@@ -13,11 +13,12 @@ from .motion import _account
 
 # Names load on first use. That keeps matplotlib out until a picture is drawn, and lets the command
 # line start, and report a fault in loading, before any of the heavy imports.
-_ROOMS = "elliptic gyrostat plot precession rotation spacecraft steady torques"
+_ROOMS = "elliptic fitting gyrostat plot precession rotation spacecraft steady torques"
 _NAMES = {
     "base._errors": "InputError IntegrationError NoExactSolution PolhodeError PolhodeWarning",
     "body._body": "Body",
     "chaos._sensitivity": "Sensitivity sensitivity",
+    "fitting": "fit",
     "formulas._formula": "formula",
     "formulas._lookup": "lookup",
     "free._closed_form": "FreeBodySolution",
@@ -43,6 +44,7 @@ _account.source = lambda: _importlib.import_module(".solving._summary", __name__
 
 if _typing.TYPE_CHECKING:
     from . import elliptic as elliptic
+    from . import fitting as fitting
     from . import gyrostat as gyrostat
     from . import plot as plot
     from . import precession as precession
@@ -58,6 +60,7 @@ if _typing.TYPE_CHECKING:
     from .body._body import Body as Body
     from .chaos._sensitivity import Sensitivity as Sensitivity
     from .chaos._sensitivity import sensitivity as sensitivity
+    from .fitting import fit as fit
     from .formulas._formula import formula as formula
     from .formulas._lookup import lookup as lookup
     from .free._closed_form import FreeBodySolution as FreeBodySolution

@@ -71,6 +71,18 @@ def set_apart(
     return problem, [[arrays[path] for path in each.paths] for each in parameters]
 
 
+def value_in(problem: Problem, parameter: Parameter) -> Array:
+    """What it is set to."""
+    return set_apart(problem, [parameter])[1][0][0]
+
+
+def with_value(problem: Problem, parameter: Parameter, value: Array) -> Problem:
+    """The same problem with another value, which nothing checks, and nothing is derived from."""
+    for path in parameter.paths:
+        problem = _with_copy(problem, path, {path: value})
+    return problem
+
+
 def _with_copy(holder: Any, path: Path, arrays: dict[Path, Array], depth: int = 0) -> Any:
     if depth == len(path):
         return arrays.setdefault(path, np.array(holder, float))

@@ -19,7 +19,7 @@ from .._version import __version__
 from ..base._errors import InputError, PolhodeError
 from ._printing import complain, logs_as_warnings
 
-_COMMANDS = ("_run", "_inertia", "_steady", "_example")
+_COMMANDS = ("_run", "_inertia", "_steady", "_fit", "_example")
 
 FAILED, BAD_INPUT = 1, 2
 # What a shell reports for a process ended by SIGINT and by SIGPIPE.

@@ -5,12 +5,11 @@ from __future__ import annotations
 import argparse
 import math
 import os
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..base._atomic import atomic_write, require_writable
+from ..base._atomic import require_writable
 from ..base._errors import InputError, IntegrationError
 from ..base._paths import as_path
 from ..motion._motion import Motion
@@ -18,9 +17,8 @@ from ..results._storable import as_result_path
 from ..scenarios._scenario import Scenario, read_scenario
 from ..top._slow_motion import SlowMotion
 from ._example import find_scenario
+from ._figures import as_figure_path, write_figure
 from ._printing import print_json, printable
-
-_FIGURES = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps")
 
 
 def register(subparsers: Any) -> None:
@@ -52,7 +50,7 @@ def _run(arguments: argparse.Namespace) -> None:
     for path in arguments.output:
         result.save(path)
     for path in arguments.plot:
-        _draw(result, path)
+        write_figure(lambda figure: result.plot(figure=figure), path)
     for path in arguments.animate:
         result.animate(as_path(path))
     if arguments.json:
@@ -64,7 +62,7 @@ def _run(arguments: argparse.Namespace) -> None:
 def _check_outputs(arguments: argparse.Namespace, scenario: Scenario) -> None:
     """Find before the run whatever would stop its results from being written."""
     paths = [as_result_path(path) for path in arguments.output]
-    paths += map(_as_figure_path, arguments.plot)
+    paths += map(as_figure_path, arguments.plot)
     averaged = scenario.solver.get("method") == "average"
     if arguments.plot:
         _require_samples(scenario, "--plot")
@@ -83,13 +81,6 @@ def _check_outputs(arguments: argparse.Namespace, scenario: Scenario) -> None:
         if os.path.realpath(path) in inputs:
             raise InputError(f"cannot write {path}: the scenario reads that file")
         require_writable(path)
-
-
-def _as_figure_path(name: str) -> Path:
-    path = as_path(name)
-    if path.suffix.lower() not in _FIGURES:
-        raise InputError(f"cannot write {path}: a figure's name must end in {', '.join(_FIGURES)}")
-    return path
 
 
 def _require_samples(scenario: Scenario, option: str) -> None:
@@ -116,14 +107,6 @@ def _keep_partial(result: Motion | SlowMotion | None, outputs: list[str]) -> str
     except (InputError, OSError) as error:
         return f"\nThe samples that were reached could not be kept: {error}"
     return f"\nThe samples that were reached are in {', '.join(map(str, paths))}."
-
-
-def _draw(result: Motion | SlowMotion, path: str | Path) -> None:
-    from matplotlib.figure import Figure  # not pyplot, which would look for a display
-
-    figure = result.plot(figure=Figure(figsize=(11, 6)))
-    with atomic_write(path) as temporary:
-        figure.savefig(temporary, dpi=150)
 
 
 def _facts(result: Motion | SlowMotion) -> dict[str, Any]:

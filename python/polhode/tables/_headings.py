@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ._numbers import is_number
@@ -50,6 +50,8 @@ class Column(NamedTuple):
     additive: bool = False  # if so, a cell merged over rows could be their sum or each one's value
     # A pattern for keys that are a last guess, with a warning. Those of x, y and z must be alike.
     perhaps: str | None = None
+    # Finds its place among all the cells of a header, for a column that no list of names can tell.
+    finder: Callable[[Sequence[str]], int | None] | None = None
 
 
 def _folded(cell: str) -> str:
@@ -99,7 +101,11 @@ def numbers_rows(cell: str) -> bool:
 def names_in(cells: Sequence[str], columns: Sequence[Column]) -> list[str | None]:
     """For each cell of a header, the wanted column that it names, if any."""
     keys = [key_of(cell) for cell in cells]
-    names = [next((c.name for c in columns if k == c.name or k in c.aliases), None) for k in keys]
+    listed = [c for c in columns if not c.finder]
+    names = [next((c.name for c in listed if k == c.name or k in c.aliases), None) for k in keys]
+    for column in columns:
+        if column.finder and (place := column.finder(cells)) is not None:
+            names[place] = column.name
     for column in [c for c in columns if c.loosely and c.name not in names]:
         for i, cell in enumerate(cells):
             # Brackets may hold a part of the name, as in CG (x), or a unit in its middle.
