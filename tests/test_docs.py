@@ -60,6 +60,7 @@ def test_the_api_page_lists_every_public_name():
     modules = [
         ph,
         ph.elliptic,
+        ph.fitting,
         ph.gyrostat,
         ph.plot,
         ph.precession,

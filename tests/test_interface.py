@@ -15,6 +15,7 @@ from precession.support import designed, start
 MODULES = [
     ph,
     ph.elliptic,
+    ph.fitting,
     gyrostat,
     ph.plot,
     ph.precession,

@@ -14,6 +14,7 @@ PACKAGE = Path(ph.__file__).parent
 MODULES = [
     ph,
     ph.elliptic,
+    ph.fitting,
     ph.gyrostat,
     ph.plot,
     ph.precession,

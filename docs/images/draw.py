@@ -95,13 +95,20 @@ def detumbling():
     return names["motion"].plot()
 
 
+def fit():
+    random, t = np.random.default_rng(0), np.linspace(0, 1, 200)
+    phone = ph.Body([[0.8, 0.02, 0], [0.02, 0.21, 0], [0, 0, 1]])
+    measured = ph.simulate(phone, [18, 2, 3], t).omega + random.normal(0, 0.3, (200, 3))
+    return ph.fit(t, omega=measured.clip(-16, 16), limit=16).plot()
+
+
 def stability_map():
     script = HERE.parent.parent / "examples" / "stability_map.py"
     subprocess.run([sys.executable, script], cwd=HERE, check=True)
 
 
 if __name__ == "__main__":
-    quick = (flipping_box, overview, curves, ensemble, slow_top, detumbling, slew)
+    quick = (fit, flipping_box, overview, curves, ensemble, slow_top, detumbling, slew)
     drawings = {draw.__name__.replace("_", "-"): draw for draw in (*quick, stability_map)}
     for name in sys.argv[1:] or list(drawings)[: len(quick)]:
         path, figure = HERE / f"{name}.png", drawings[name]()

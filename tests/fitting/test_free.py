@@ -11,7 +11,15 @@ from scipy.spatial.transform import Rotation
 
 import polhode as ph
 from records import (
-    AXES, INERTIA, RATIOS, START, TILT, TIMES, assert_within_errors, integrated, noisy,
+    AXES,
+    INERTIA,
+    RATIOS,
+    START,
+    TILT,
+    TIMES,
+    assert_within_errors,
+    integrated,
+    noisy,
 )
 
 OMEGA, ATTITUDE = integrated()
@@ -136,6 +144,7 @@ def test_a_fit_pickles_and_draws_what_it_holds():
 
     fit = ph.fit(TIMES, omega=ROUGH.clip(-1, 1), attitude=ATTITUDE, limit=1, sigma=(0.02, 0.02))
     fit = pickle.loads(pickle.dumps(fit))
+    assert "clipped readings" in fit._repr_html_()
     rates, attitudes, *_ = fit.plot(Figure()).axes
     lines = {line.get_label(): line.get_xydata() for line in rates.lines}
     assert_allclose(np.interp(TIMES, *lines["y"].T), OMEGA[:, 1], atol=0.01)

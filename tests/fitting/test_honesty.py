@@ -49,8 +49,10 @@ def test_nasas_brick():
 
 def test_toutatis():
     rows = np.array(TOUTATIS)
-    fit = ph.fit(rows[:, 0], attitude=Rotation.from_euler("ZXZ", rows[:, 1:], degrees=True))
-    assert_within_errors(fit.ratios, fit.errors["ratios"], np.array([1, 3.0836]) / 3.235, 0.2)
+    # These few days fix the long axis and its moment, but not the small gap between the others.
+    with pytest.warns(ph.PolhodeWarning, match="undetermined"):
+        fit = ph.fit(rows[:, 0], attitude=Rotation.from_euler("ZXZ", rows[:, 1:], degrees=True))
+    assert_within_errors(fit.ratios[0], fit.errors["ratios"][0], 1 / 3.235, 0.05)
     assert abs(fit.axes[2, 0]) > 0.99
 
 
@@ -118,12 +120,13 @@ def test_a_flight_with_its_catch_is_not_free_flight():
 
 
 def test_a_search_that_is_cut_short_gives_no_ratios(monkeypatch):
-    from polhode.fitting import _solver
+    from polhode.fitting import _search, _solver
 
-    least_squares = _solver.least_squares
-    monkeypatch.setattr(_solver, "least_squares", lambda *a, **k: least_squares(*a, **k | {"max_nfev": 1}))
-    with pytest.warns(ph.PolhodeWarning, match="did not converge"):
-        fit = ph.fit(TIMES[:25], omega=noisy(integrated(TIMES[:25])[0], 0.02))
+    def cut_short(pieces, tolerance=None):
+        return _solver.solved(pieces, 0, 1) if tolerance else _solver.solved(pieces)
+
+    monkeypatch.setattr(_search, "solved", lambda *a, steps=None, **k: cut_short(*a, **k))
+    fit = refused("unconverged", "did not converge", omega=noisy(integrated()[0], 0.02))
     assert np.isnan(fit.ratios).all()
 
 

@@ -64,7 +64,10 @@ def test_units_come_from_the_header(write, time, rate, ticks, size, encoding, se
     [
         (HEADER + ',"Absolute (rad/s)"', "t x y z -"),
         ("n,Gz (rad/s),Gy (rad/s),Gx (rad/s),dt (ms),Time (s)", "- z y x - t"),
-        ("ax (m/s^2),ay (m/s^2),az (m/s^2),t (s),gx (rad/s),gy (rad/s),gz (rad/s)", "- - - t x y z"),
+        (
+            "ax (m/s^2),ay (m/s^2),az (m/s^2),t (s),gx (rad/s),gy (rad/s),gz (rad/s)",
+            "- - - t x y z",
+        ),
         ("t_s,r_rad_s,p_rad_s,q_rad_s,yaw_deg,pitch_deg,roll_deg", "t z x y - - -"),
         ("t (s),yaw rate (rad/s),pitch rate (rad/s),roll rate (rad/s)", "t z y x"),
         ("t_s,bias_x_dps,bias_y_dps,bias_z_dps,x_rad_s,y_rad_s,z_rad_s", "t - - - x y z"),
@@ -81,9 +84,9 @@ def test_the_rates_are_told_from_other_columns(write, header, columns):
 def test_units_are_never_guessed(write):
     for header in ("time,gx,gy,gz", ""):
         path = write(text_of(T * 1e3, OMEGA * DEGREES, header))
-        with pytest.raises(ph.InputError, match="no unit of time.*--time-unit"):
+        with pytest.raises(ph.InputError, match=r"no unit of time.*--time-unit"):
             ph.fitting.fit_log(path)
-        with pytest.raises(ph.InputError, match="no unit of rate.*--rate-unit"):
+        with pytest.raises(ph.InputError, match=r"no unit of rate.*--rate-unit"):
             ph.fitting.fit_log(path, time_unit="ms")
         assert_read(path, time="ms", rate="deg/s")
     with pytest.raises(ph.InputError, match="gives rate x in rad/s, not in deg/s"):
@@ -103,7 +106,10 @@ def test_untidy_rows(write):
     [
         (text_of(np.r_[T, T], np.r_[OMEGA, OMEGA]), "the time goes back from 0.5 s to 0 s"),
         (text_of(T, OMEGA).replace("\n1.000000000E-01,", "\n0.1,x"), "line 12"),
-        (text_of(T, np.c_[OMEGA, OMEGA], "t_s,ax_dps,ay_dps,az_dps,bx_dps,by_dps,bz_dps"), "two gyros"),
+        (
+            text_of(T, np.c_[OMEGA, OMEGA], "t_s,ax_dps,ay_dps,az_dps,bx_dps,by_dps,bz_dps"),
+            "two gyros",
+        ),
         (text_of(T, OMEGA, "t (s),ax (m/s^2),ay (m/s^2),az (m/s^2)"), "rate x"),
         (text_of(T, OMEGA, "t (s),x (rad/s^2),y (rad/s^2),z (rad/s^2)"), "rate"),
         (text_of(T, OMEGA, "t (s),gyro x (LSB),gyro y (LSB),gyro z (LSB)"), "no unit of rate"),
@@ -122,7 +128,9 @@ def test_clipping_is_told_from_a_peak():
         assert clipping_level(smooth) is None
 
 
-@pytest.mark.parametrize(("setting", "limit"), [({}, 99), ({}, 15), ({"drag": 0.03}, 99), ({"rate": 50}, 99)])
+@pytest.mark.parametrize(
+    ("setting", "limit"), [({}, 99), ({}, 15), ({"drag": 0.03}, 99), ({"rate": 50}, 99)]
+)
 def test_flights_are_found(write, setting, limit):
     t, omega, spans = throws(SPINS, **setting)
     flights = ph.fitting.fit_log(write(text_of(t, omega.clip(-limit, limit))))

@@ -35,7 +35,9 @@ def test_a_pulse_between_the_first_pieces_is_found():
     t = np.linspace(0, 200, 800)
     pulse = ph.formula(lambda t: np.where((t > 60) & (t < 64), 1.0, 0.0))
     thruster = ph.torques.Constant([0, 0, 0]).scaled(pulse)
-    omega = ph.simulate(ph.Body(INERTIA), START, t, torque=ph.torques.Constant(PUSH).scaled(pulse)).omega
+    omega = ph.simulate(
+        ph.Body(INERTIA), START, t, torque=ph.torques.Constant(PUSH).scaled(pulse)
+    ).omega
     key = (thruster, "torque")
     fit = ph.fit(t, omega=noisy(omega, 0.002), body=ph.Body(INERTIA), torque=thruster, free=[key])
     assert_within_errors(fit.parameters[key], fit.errors[key], PUSH, 1e-3)
@@ -47,7 +49,9 @@ def test_damping_is_found_from_zero_and_the_result_runs_again():
     free = ["inertia", (drag, "coefficients")]
     fit = ph.fit(TIMES, omega=omega, body=ph.Body([2, 2, 1.5]), torque=drag, free=free)
     assert_allclose(fit.parameters[free[1]], np.diag([0.02, 0.05, 0.03]), atol=1e-8)
-    assert_allclose(ph.simulate(fit.body, fit.omega, TIMES, torque=fit.torque).omega, omega, atol=1e-9)
+    assert_allclose(
+        ph.simulate(fit.body, fit.omega, TIMES, torque=fit.torque).omega, omega, atol=1e-9
+    )
     assert not drag.coefficients.any()
 
 
@@ -108,7 +112,9 @@ def test_wheels_that_spin_a_body_up_from_rest_weigh_it():
 def test_a_torque_too_weak_to_show_leaves_the_scale_open():
     omega = noisy(integrated()[0], 0.02)
     with pytest.warns(ph.PolhodeWarning, match="too weak to fix the scale"):
-        fit = ph.fit(TIMES, omega=omega, body=ph.Body([2, 2, 2]), torque=ph.torques.Constant(1e-7 * PUSH))
+        fit = ph.fit(
+            TIMES, omega=omega, body=ph.Body([2, 2, 2]), torque=ph.torques.Constant(1e-7 * PUSH)
+        )
     assert np.isnan(fit.parameters["inertia"]).all()
     assert_within_errors(fit.ratios, fit.errors["ratios"], RATIOS, 0.005)
 

@@ -38,13 +38,13 @@ def draw(fit: Any, pieces: Pieces, figure: Any) -> Any:
             is_used = np.ones(data.shape, bool)
         assert data is not None
         for i, name in enumerate("xyzw"[: data.shape[1]]):
-            _dots(upper, record.t[is_used[:, i]], data[is_used[:, i], i], COLORS[i])
+            _dots(upper, record.t, data[:, i], is_used[:, i], COLORS[i])
             upper.plot(t, model[:, i], color=COLORS[i], linewidth=1, label=name)
         if not is_used.all():
             clipped = record.t[np.nonzero(~is_used)[0]], data[~is_used]
             upper.plot(*clipped, "x", color=GREY, markersize=3, label="clipped")
         for i, residual in enumerate(fit.residuals[kind][record.order].T):
-            _dots(lower, record.t[is_used[:, i]], residual[is_used[:, i]], COLORS[i])
+            _dots(lower, record.t, residual, is_used[:, i], COLORS[i])
         if len(fit.pieces) <= 40:
             for start in fit.pieces[1:]:
                 lower.axvline(start, color=GREY, linewidth=0.6)
@@ -58,8 +58,8 @@ def draw(fit: Any, pieces: Pieces, figure: Any) -> Any:
     return page
 
 
-def _dots(ax: Any, t: Array, values: Array, color: str) -> None:
-    kept = peaks(t, values)
+def _dots(ax: Any, t: Array, values: Array, is_used: Array, color: str) -> None:
+    kept = np.flatnonzero(is_used)[peaks(t[is_used], values[is_used])]
     size, alpha = (6, 0.9) if t.size < 100 else (4, 0.45) if t.size < 1500 else (2, 0.25)
     style = {"markersize": size * 1.5, "alpha": alpha, "markeredgewidth": 0}
     ax.plot(t[kept], values[kept], ".", color=color, rasterized=t.size > 5000, **style)

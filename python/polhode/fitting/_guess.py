@@ -8,6 +8,7 @@ from itertools import combinations, islice
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.optimize import minimize
 from scipy.spatial.transform import Rotation
 
 from ..base import _rotations
@@ -26,8 +27,9 @@ from ._balance import (
     made_possible,
     tensor_balance,
 )
+from ._far_apart import best_of_many
 from ._record import Record
-from ._tracks import Track, attitudes_from_rates, tracks_of
+from ._tracks import FAR_APART, Track, attitudes_from_rates, tracks_of
 from ._unknowns import Unknowns, coordinates_of
 
 _WINDOWS = (1.0, 6.0)  # radians; a slow wobble shows only over the longer
@@ -95,6 +97,15 @@ def guesses(unknowns: Unknowns, record: Record) -> Iterator[Guess]:
         tracks = _with_attitudes(unknowns, tracks[0])
     found = []
     for track in tracks:
+        if record.omega is None and _is_sparse(track) and "inertia" in unknowns.entries:
+            tensor, improved = best_of_many(track)
+            x, _ = next(_linear_guesses(unknowns, improved), (unknowns.start, 0))
+            x, size = x.copy(), np.trace(unknowns.inertia(x))
+            x[unknowns.mask("inertia")] = size * coordinates_of(tensor)
+            found.append(Guess(x, improved))
+            yield found[-1]
+            if unknowns.is_free_body:
+                continue
         for x, _ in _linear_guesses(unknowns, track):
             found.append(Guess(x, track))
             yield found[-1]
@@ -103,6 +114,10 @@ def guesses(unknowns: Unknowns, record: Record) -> Iterator[Guess]:
             yield found[-1]
     for x in blind_guesses(unknowns, found[0].x):
         yield from (Guess(x, track, True) for track in tracks[:3])
+
+
+def _is_sparse(track: Track) -> bool:
+    return bool(track.rate * np.median(np.diff(track.t)) > 2 * FAR_APART)
 
 
 def blind_guesses(unknowns: Unknowns, x: Array) -> Iterator[Array]:
@@ -118,16 +133,25 @@ def blind_guesses(unknowns: Unknowns, x: Array) -> Iterator[Array]:
 def _with_attitudes(unknowns: Unknowns, track: Track) -> list[Track]:
     """Where the torque feels an attitude that was not measured: those that balance it best."""
     relative = attitudes_from_rates(track)
-    firsts = Rotation.create_group("O").as_quat()
-    tracks = [track._replace(quaternion=_rotations.multiply(q, relative)) for q in firsts]
     # Attitudes that are summed from rates drift, so only the beginning judges them.
     count = max(8, int(np.searchsorted(track.turn(track.t), 30)))
+    early = Track._make(
+        [track.t[:count], track.omega[:count], None, track.is_whole[:count], track.rate]
+    )
 
-    def misfit(track: Track) -> float:
-        early = Track._make([*(np.asarray(part)[:count] for part in track[:-1]), track.rate])
-        return next(_linear_guesses(unknowns, early), (None, np.inf))[1]
+    def turned(track: Track, first: Array) -> Track:
+        start = _rotations.from_rotation_vector(first)
+        return track._replace(quaternion=_rotations.multiply(start, relative[: track.t.size]))
 
-    return sorted(tracks, key=misfit)[:_ATTITUDES_TRIED]
+    def misfit(first: Array) -> float:
+        return next(_linear_guesses(unknowns, turned(early, first)), (None, np.inf))[1]
+
+    # Askew, since the turns of a cube that stood upright would give only six verticals.
+    firsts = (Rotation.from_rotvec([0.5, 0.3, 0]) * Rotation.create_group("O")).as_rotvec()
+    best, *others = sorted(firsts, key=misfit)[:_ATTITUDES_TRIED]
+    options = {"initial_simplex": best + 0.3 * np.eye(4, 3), "maxfev": 40}
+    best = minimize(misfit, best, method="Nelder-Mead", options=options).x
+    return [turned(track, first) for first in (best, *others)]
 
 
 def _linear_guesses(unknowns: Unknowns, track: Track) -> Iterator[tuple[Array, float]]:

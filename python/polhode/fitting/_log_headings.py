@@ -138,5 +138,7 @@ def _folded(text: str) -> str:
 def _spellings(text: str) -> Iterator[str]:
     yield _folded(text)
     if not text.isascii():
+        # One byte that Western European lacks begins the signs of Japanese, ° among them.
+        data = b"\x81".join(part.encode("cp1252", "replace") for part in text[:100].split("\ufffd"))
         for page in _CODE_PAGES:
-            yield _folded(text[:100].encode("cp1252", "replace").decode(page, "replace"))
+            yield _folded(data.decode(page, "replace"))

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..base import _rotations
-from ..base._arrays import Array, IndexArray, norm
+from ..base._arrays import Array, IndexArray
 from ..solving._simulate import simulate
 from ._record import ByKind, Record
 from ._unknowns import Unknowns
@@ -62,8 +62,7 @@ class Pieces:
     @property
     def units(self) -> ByKind:
         """The natural size of each kind of reading."""
-        speed = float(np.sqrt(np.mean(norm(self.omega) ** 2)))
-        return {"omega": max(speed, 1e-3 * self.rate), "attitude": 1.0}
+        return {"omega": self.record.speed or self.rate, "attitude": 1.0}
 
     @property
     def relative_spread(self) -> float:
@@ -118,14 +117,14 @@ class Pieces:
             spread[kind] = max(float(np.linalg.norm(residual * weights) / count**0.5), floor)
         return replace(self, spread=spread)
 
-    def blocks(self, moves: Array) -> Iterator[Block]:
+    def blocks(self, moves: Array, noise: ByKind) -> Iterator[Block]:
         """The slopes are central differences over an ensemble of nudged bodies."""
         own, count = self.own, self.own + moves.shape[1]
         # This balances rounding against a phase that grows with the length of the piece.
         step = 1e-5 / (1 + self.turn) ** (2 / 3)
         nudges = step * np.vstack([np.zeros(count), np.eye(count), -np.eye(count)])
         x = self.x + nudges[:, own:] @ moves.T
-        bias, noise = self.unknowns.bias(x)[..., None, :], self._noise()
+        bias = self.unknowns.bias(x)[..., None, :]
         for piece, samples, omega, quaternion in self._runs(nudges[:, :own], x):
             parts = []
             for kind, residual in self.residuals(samples, omega[0], quaternion[0]).items():
@@ -137,7 +136,8 @@ class Pieces:
                 parts.append(np.dstack([change / (2 * step), residual]) * weights[..., None])
             yield Block(piece, samples, np.hstack(parts))
 
-    def _noise(self) -> ByKind:
+    @property
+    def noise(self) -> ByKind:
         """A stated noise holds, unless the residuals are larger."""
         return {kind: max(s, self.record.sigma.get(kind, 0)) for kind, s in self.spread.items()}
 

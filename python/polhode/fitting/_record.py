@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -68,6 +69,11 @@ class Record:
         return cls(
             times[order], ordered.get("omega"), ordered.get("attitude"), weights, levels, order
         )
+
+    @cached_property
+    def speed(self) -> float:
+        """The root mean square of the measured rates, or 0."""
+        return 0.0 if self.omega is None else float(np.sqrt(np.mean(dot(self.omega, self.omega))))
 
     def scatter(self, stride: int) -> ByKind:
         """The noise as the readings alone show it, where those `stride` apart lie on a curve."""

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..base._arrays import ROUNDING, Array, norm
+from ..base._display import Displayed, Sheet
 from ..base._rotations import multiply, to_rotation
 from ..body._body import Body
 from ..model._problem import Problem
@@ -18,12 +19,12 @@ from ..torques._torque import Torque
 from ._pieces import Pieces
 from ._principal import Principal, principal_of
 from ._record import continuous
-from ._summary import remarks_on, summary_of
+from ._summary import remarks_on, sheet_of
 from ._uncertainty import OPEN, Uncertainty
 from ._verdict import verdict_on
 
 
-class Fit:
+class Fit(Displayed):
     """A body fitted to a record. What the data leave open is NaN, and its error is infinite.
 
     Attributes
@@ -121,7 +122,15 @@ class Fit:
             self.errors[key] = np.where(is_known, error, np.inf)
 
     def __repr__(self) -> str:
-        return summary_of(self, self._model)
+        title, rows, _ = sheet_of(self, self._model)
+        width = max(len(label) for label, _ in rows)
+        return "\n".join(
+            [title, *(f"  {name:{width}}  {text}" for name, text in rows), *self.notes]
+        )
+
+    def _sheets(self) -> list[Sheet]:
+        sheet = sheet_of(self, self._model)
+        return [sheet._replace(rows=[*sheet.rows, *(("note", note) for note in self.notes)])]
 
     def plot(self, figure: Any = None) -> Any:
         """Draw the data against the model, with the residuals below.

@@ -124,7 +124,8 @@ def _best_beginning(record: Record, unknowns: Unknowns) -> tuple[Pieces, Guess]:
     best: tuple[Pieces, Guess] | None = None
     agreeing, fault = 0, None
     for guess in guesses(unknowns, record):
-        if guess.is_blind and agreeing and best and best[0].relative_spread < 0.1:
+        is_close = best is not None and best[0].relative_spread < 0.1
+        if guess.is_blind and is_close and (agreeing or record.omega is None):
             break
         if best is None:
             turn = guess.track.turn(record.t)
@@ -134,12 +135,14 @@ def _best_beginning(record: Record, unknowns: Unknowns) -> tuple[Pieces, Guess]:
         except PolhodeError as error:
             fault = fault or error
             continue
-        ratio = _ratio(pieces, best[0].spread) if best else 0.0
+        ratio = (
+            _ratio(pieces, best[0].spread) * _handicap(pieces) / _handicap(best[0]) if best else 0
+        )
         agreeing += 0.99 < ratio < 1.01
         # Of guesses that fit alike, the earlier has fewer turns between its samples.
         if ratio < 0.9:
             best, agreeing, noise = (pieces, guess), 0, expected_noise(pieces)
-            if _is_exact(pieces) or (
+            if (_is_exact(pieces) and _handicap(pieces) == 1) or (
                 noise.keys() == pieces.spread.keys() and _ratio(pieces, noise) < 1.25
             ):
                 break
@@ -149,6 +152,12 @@ def _best_beginning(record: Record, unknowns: Unknowns) -> tuple[Pieces, Guess]:
         assert fault is not None
         raise fault
     return best
+
+
+def _handicap(pieces: Pieces) -> float:
+    """Of two that fit alike, a body that could exist is the better."""
+    least, middle, greatest = np.linalg.eigvalsh(pieces.unknowns.inertia(pieces.x))
+    return 1.25 if least + middle < 0.95 * greatest else 1.0
 
 
 def _first_anchors(turn: Array, unknowns: Unknowns) -> IndexArray:
@@ -171,7 +180,8 @@ def _started(record: Record, unknowns: Unknowns, guess: Guess, samples: list[Ind
 
 def _cut(turn: Array, anchors: IndexArray, reach: float) -> list[IndexArray]:
     """Pieces that end after `reach` radians or at the next anchor, with their samples thinned."""
-    ends = np.maximum(np.searchsorted(turn, turn[anchors] + reach), anchors + _FEWEST_SAMPLES)
+    fewest = max(_FEWEST_SAMPLES, 12 // anchors.size if anchors.size > 1 else 6)
+    ends = np.maximum(np.searchsorted(turn, turn[anchors] + reach), anchors + fewest)
     ends = np.minimum(ends, np.append(anchors[1:], turn.size))
     most = max(_MOST_SAMPLES // anchors.size, 50)
     return [
@@ -190,7 +200,8 @@ def _covers(pieces: Pieces) -> bool:
 
 
 def _ratio(pieces: Pieces, spread: ByKind) -> float:
-    ratios = [value / max(spread[kind], 1e-300) for kind, value in pieces.spread.items()]
+    floors = {kind: EXACT * unit for kind, unit in pieces.units.items()}
+    ratios = [max(s, floors[k]) / max(spread[k], floors[k]) for k, s in pieces.spread.items()]
     return float(np.exp(np.mean(np.log(ratios))))
 
 

@@ -40,6 +40,9 @@ class _Squares:
         self.width = self.own + self.shared + 1
         self.size = self.count * self.own + self.shared
         self.is_dense = self.count <= _MOST_DENSE_PIECES
+        # Data that are better than was stated are fitted as closely as they allow.
+        share = max(pieces.spread[kind] / noise for kind, noise in pieces.noise.items())
+        self.noise = {kind: share * noise for kind, noise in pieces.noise.items()}
         self.matrix: Array
 
     def residuals(self, point: Array) -> Array:
@@ -48,7 +51,7 @@ class _Squares:
         pieces = self.first.moved(starts.reshape(self.count, -1), self.moves @ shared)
         triangles = np.zeros((self.count, self.width, self.width))
         try:
-            for piece, _, rows in pieces.blocks(self.moves):
+            for piece, _, rows in pieces.blocks(self.moves, self.noise):
                 stacked = np.vstack([triangles[piece], rows.reshape(-1, self.width)])
                 triangles[piece] = np.linalg.qr(stacked, "r")
         except (InputError, IntegrationError):
@@ -89,6 +92,7 @@ def solved(
     `constraint` gives one more residual from `x`, and its slope.
     """
     # The tolerance means nothing until the weights are those of the residuals at the minimum.
+    tolerance = min(tolerance, 0.02 * max(pieces.freedom[1], 1))
     for _ in range(6):
         squares = _Squares(pieces, tolerance, constraint)
         sparsely = {"x_scale": "jac", "tr_options": {"atol": 1e-10, "btol": 1e-10}}

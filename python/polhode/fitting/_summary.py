@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..base._arrays import Array, counted, norm
+from ..base._display import Sheet
 from ..free._closed_form import FreeBodySolution
 from ..model._problem import Problem
 from ._pieces import Pieces
@@ -77,15 +78,23 @@ def remarks_on(fit: Any, pieces: Pieces) -> tuple[list[str], list[str]]:
 def _why_no_body(fit: Any, pieces: Pieces) -> str:
     is_free = pieces.unknowns.is_free_body
     if fit.verdict == "misfit":
+        if 0 < 0.8 * pieces.record.speed < 3**0.5 * fit.residual:
+            return (
+                "The rates look like only noise: the body is at rest, or is not in free flight, or "
+                "the samples are too far apart."
+            )
         if is_free and pieces.relative_spread < 0.05:
             return (
                 "No free body explains the changes of rate: the record is not free flight, or its "
                 "wobble is lost among other disturbances."
             )
         if is_free:
+            is_sparse = pieces.rate * np.median(np.diff(pieces.record.t)) > 2
             return (
-                "No free body moves like this: the record is not free flight, or not all of it "
-                "is. If it should be, check that the rates are in radians per unit of time."
+                "No free body was found that moves like this: the record is not free flight, or "
+                f"not all of it is{', or its samples are too far apart' * bool(is_sparse)}."
+                + " Rates must be in radians per unit of time."
+                * ("omega" in fit.residuals)
             )
         return "No body with this torque and rotor was found that moves like the record."
     if fit.verdict == "unconverged":
@@ -116,14 +125,12 @@ def _may_hide_turns(pieces: Pieces) -> bool:
     return bool(is_even and norm(pieces.omega).mean() * steps.min() > math.pi / 2)
 
 
-def summary_of(fit: Any, pieces: Pieces) -> str:
-    """A table of what is known, and then the notes."""
+def sheet_of(fit: Any, pieces: Pieces) -> Sheet:
+    """A table of what is known."""
     first, last = fit.window
     digits = 4 + max(0, math.ceil(math.log10(max(abs(first), abs(last)) / (last - first))))
-    lines = [
-        f"Fit to {pieces.record.t.size:,} {' and '.join(_READINGS[k] for k in fit.residuals)}, "
-        f"t = {first:.{digits}g} to {last:.{digits}g}"
-    ]
+    kinds = " and ".join(_READINGS[kind] for kind in fit.residuals)
+    title = f"Fit to {pieces.record.t.size:,} {kinds}, t = {first:.{digits}g} to {last:.{digits}g}"
     rows = [("ratios", _with_errors(fit.ratios, fit.errors["ratios"]))]
     for name, axis, error in zip(_AXES, fit.axes.T, fit.errors["axes"], strict=True):
         if np.isfinite(error):
@@ -138,9 +145,7 @@ def summary_of(fit: Any, pieces: Pieces) -> str:
         f"{np.sqrt(np.nanmean(r**2)):.3g} in the {_READINGS[k]}" for k, r in fit.residuals.items()
     )
     rows.append(("residual", ", ".join(sizes)))
-    width = max(len(label) for label, _ in rows)
-    lines += [f"  {label:{width}}  {text}" for label, text in rows]
-    return "\n".join([*lines, *fit.notes])
+    return Sheet(title, rows)
 
 
 def _with_errors(values: Array, errors: Array) -> str:

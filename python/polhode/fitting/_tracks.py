@@ -120,8 +120,8 @@ def _turns_between(t: Array, quaternion: Array) -> Iterator[Array]:
     """Rotation vectors, in space axes, from each attitude to the next."""
     steps = _rotations.multiply(quaternion[1:], _rotations.conjugate(quaternion[:-1]))
     shortest, dt = Rotation.from_quat(steps).as_rotvec(), np.diff(t)
-    yield shortest
     if np.quantile(norm(shortest), 0.9) < FAR_APART:
+        yield shortest
         return
     # A body turns about its momentum, more or less, and at a rate that is more or less constant.
     axis = np.linalg.eigh(steps[:, :3].T @ steps[:, :3])[1][:, -1]
@@ -130,7 +130,10 @@ def _turns_between(t: Array, quaternion: Array) -> Iterator[Array]:
     agreement = np.cos(twist[:200] - rates[:, None] * dt[:200]).mean(axis=1)
     inner = agreement[1:-1]
     is_peak = (inner > agreement[:-2]) & (inner >= agreement[2:]) & (inner > 0.6 * inner.max())
-    for rate in sorted(rates[1:-1][is_peak], key=abs)[:4]:
+    peaks = sorted(rates[1:-1][is_peak], key=abs)[:4]
+    if not peaks or abs(peaks[0]) * np.quantile(dt, 0.9) >= 3:
+        yield shortest
+    for rate in peaks:
         angles = rate * dt + (twist - rate * dt + np.pi) % (2 * np.pi) - np.pi
         # Near a whole turn, the axis of a step says nothing.
         yield np.where(np.abs(angles)[:, None] < 3, shortest, angles[:, None] * axis)

@@ -67,7 +67,7 @@ def _cells(pieces: Pieces, moves: Array) -> tuple[list[list[tuple[int, Array]]],
     """For each piece, the triangle of its rows in each part; and the residuals' persistence."""
     cells: list[list[tuple[int, Array]]] = [[] for _ in pieces.samples]
     count, residuals = len(cells), []
-    for piece, samples, rows in pieces.blocks(moves):
+    for piece, samples, rows in pieces.blocks(moves, pieces.noise):
         part = samples * _JACKKNIFE_PARTS // pieces.record.t.size
         if count >= _JACKKNIFE_PARTS / 2:
             part[:] = piece * _JACKKNIFE_PARTS // count
@@ -86,7 +86,8 @@ def _persistence(residuals: Array) -> float:
     covariance = fft.irfft(power, length)[:count]
     is_chance = covariance <= 2 * covariance[0] / residuals.size**0.5
     lags = covariance[1 : np.argmax(np.append(is_chance, True))]
-    return 1 + 2 * float(np.sum(lags / covariance[0])) if lags.size else 1.0
+    # Residuals far under a stated noise count for that much less.
+    return 1 + 2 * float(lags.sum() / max(covariance[0], np.count_nonzero(residuals), 1))
 
 
 def _inverse_root(matrix: Array, null: float) -> tuple[Array, Array]:

@@ -1,0 +1,63 @@
+"""A guess from attitudes that lie too far apart to give rates: try many bodies, and keep the best.
+
+A free body's momentum is fixed in space, so an attitude alone gives its rate, ω = I⁻¹ Rᵀ G, and
+that predicts the next attitude.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..base._arrays import Array, apply, dot, norm
+from ..base._rotations import to_body, to_space
+from ..body._body import Body
+from ..solving._simulate import simulate
+from ._tracks import Track
+
+_TRIALS, _KEPT, _ROUNDS, _STEPS = 400, 12, 5, 10
+
+
+def best_of_many(track: Track) -> tuple[Array, Track]:
+    """A tensor of unit trace, and the track with its rates. The mean rate starts as the track's."""
+    assert track.quaternion is not None
+    random, attitudes, dt = np.random.default_rng(0), track.quaternion, np.diff(track.t)
+    steps = np.argsort(dt, kind="stable")[: max(dt.size // 2, _STEPS)]
+    steps = np.sort(steps)[:: max(steps.size // _STEPS, 1)][:_STEPS]
+    # A trial is a mean rate in space, and a matrix A with ∫ x xᵀ dm = A Aᵀ.
+    mean = to_space(attitudes, track.omega).mean(axis=0)
+    roots = Rotation.random(_TRIALS, random).as_matrix()
+    roots *= np.sqrt(random.dirichlet([1, 1, 1], _TRIALS))[:, None]
+    rates, scatter = np.tile(mean, (_TRIALS, 1)), 0.2
+    for _ in range(_ROUNDS):
+        tensors = _tensors(roots)
+        omega = _rates(tensors[:, None], rates[:, None], attitudes[steps])
+        motion = simulate(
+            Body(tensors[:, None]),
+            omega,
+            dt[steps],
+            attitude=Rotation.from_quat(attitudes[steps]),
+            threads=1,
+        )
+        reached = motion.quaternion[:, range(steps.size), range(steps.size)]
+        best = np.argsort(-np.sum(dot(reached, attitudes[steps + 1]) ** 2, axis=1))[:_KEPT]
+        parents = np.resize(best, _TRIALS)
+        changes = scatter * random.normal(size=(_TRIALS, 4, 3))
+        changes[:_KEPT] = 0
+        roots = roots[parents] + changes[:, :3] / 2
+        rates = rates[parents] + changes[:, 3] * min(norm(mean), 2 / np.median(dt))
+        scatter *= 0.65
+    tensor = _tensors(roots[0])
+    return tensor, track._replace(omega=_rates(tensor, rates[0], attitudes))
+
+
+def _tensors(roots: Array) -> Array:
+    second = roots @ roots.swapaxes(-1, -2) + 1e-3 * np.eye(3)
+    return (np.eye(3) - second / np.trace(second, 0, -2, -1)[..., None, None]) / 2
+
+
+def _rates(tensors: Array, mean: Array, attitudes: Array) -> Array:
+    """With the momentum along `mean`, and that much of ω along it."""
+    along = to_body(attitudes, mean)
+    omega = apply(np.linalg.inv(tensors), along)
+    return omega * (dot(along, along) / np.maximum(dot(along, omega), 1e-300))[..., None]
