@@ -123,7 +123,7 @@ def test_a_search_that_is_cut_short_gives_no_ratios(monkeypatch):
     from polhode.fitting import _search, _solver
 
     def cut_short(pieces, tolerance=None):
-        return _solver.solved(pieces, 0, 1) if tolerance else _solver.solved(pieces)
+        return _solver.solved(pieces, 1e-12, 1) if tolerance else _solver.solved(pieces)
 
     monkeypatch.setattr(_search, "solved", lambda *a, steps=None, **k: cut_short(*a, **k))
     fit = refused("unconverged", "did not converge", omega=noisy(integrated()[0], 0.02))
