@@ -6,10 +6,18 @@
 
 namespace polhode {
 
+// With 8 stages; the same with damping taken implicitly, which only a Convoy does; or with 4.
+enum class Scheme { plain, damped, brief };
+
+// Of h lambda. Less is not worth taking implicitly, and a step with more is Radau's to take.
+inline constexpr double kLeastDamping = 0.5, kMostDamping = 10;
+
 struct Plan {
+  Scheme scheme;
   double h;
   double stretch;     // h over that of the last step, or zero if that is no guide to this one
   double least_rate;  // a lower bound on the scale of omega
+  double slack;       // by which a motion that has died away may fall short of its own rounding
 };
 
 // The Legendre moments of a step, wherever they lie.
@@ -43,6 +51,7 @@ struct Attempt {
   double rate;  // the scale of omega
   Power<double> power;
   MomentsView moments;
+  int stages;
 };
 
 }  // namespace polhode

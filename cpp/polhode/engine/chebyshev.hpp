@@ -34,8 +34,10 @@ class Interpolant {
   double swing() const { return swing_; }
   // What the series has not resolved.
   double tail() const { return tail_; }
-  // About the error of values taken from the polynomial of an 8-stage step.
-  double coarseness() const { return 2 * (abs(series_.at[6]) + abs(series_.at[7])); }
+  // About the error of values taken from the polynomial of a step.
+  double coarseness(int stages) const {
+    return 2 * (abs(series_.at[stages - 2]) + abs(series_.at[stages - 1]));
+  }
 
  private:
   double margin(double doubt) const;

@@ -4,12 +4,14 @@
 #include <utility>
 #include <vector>
 
+#include "polhode/engine/damping.hpp"
 #include "polhode/engine/increments.hpp"
 #include "polhode/model/euler.hpp"
 
 namespace polhode {
 
 // Sums of the squared Legendre moments of a step, by degree, relative to the size of the motion.
+// Of a brief step these are the degrees 0 to 3.
 template <class Real>
 struct Power {
   Real mean;    // degree 0
@@ -52,6 +54,7 @@ class Collocation {
   // that the state stays at `end`.
   template <int N>
   void guess(const Start& end, double from, Scalar length) {
+    constexpr int kTerms = std::min(N, kStages);
     // Moments that are no guide may be NaN.
     if (const Mask unknown = length - Vec{} == 0; any(unknown)) {
       const auto forget = [&](typename Layout::Row& row) {
@@ -65,14 +68,14 @@ class Collocation {
       // y(x) - y(1) = sum_k m_k B_k(x), where B_k is (k + 1/2) times the integral of P_k from 1.
       Vec basis[kStages] = {mul_add(x, 0.5, -0.5), mul_add(x * x, 0.75, -0.75)};
 #pragma GCC unroll 8
-      for (int k = 2; k < kStages; ++k) {
+      for (int k = 2; k < kTerms; ++k) {
         const double rise = (2 * k + 1.0) / (k + 1), fall = rise * (k - 2) / (2 * k - 3);
         basis[k] = mul_add(rise * x, basis[k - 1], -fall * basis[k - 2]);
       }
       const auto value = [&](Scalar at_end, const typename Layout::Row& m) POLHODE_INLINE_LAMBDA {
         Vec sum = at_end - Vec{};
 #pragma GCC unroll 8
-        for (int k = 0; k < kStages; ++k) sum = mul_add(basis[k], Layout::at_node(m.at, k), sum);
+        for (int k = 0; k < kTerms; ++k) sum = mul_add(basis[k], Layout::at_node(m.at, k), sum);
         return sum;
       };
 #pragma GCC unroll 8
@@ -108,6 +111,22 @@ class Collocation {
     return Layout::sum(mul_add(spin, omega_weight, turn));
   }
 
+  // The same for a member in each lane, with the damping of omega taken implicitly.
+  POLHODE_INLINE Vec sweep(const Start& y, Vec omega_weight, const Vector3<Damping>& damping) {
+    take_torques<kStages>();
+    Vec spin{}, turn{};
+#pragma GCC unroll 3
+    for (int c = 0; c < 3; ++c) {
+      DampedIncrements increments(damping[c], euler_.y[c]);
+      take_increments(c, increments);
+      store_stages(c, y[c], increments, spin);
+    }
+    update<kStages, 3>(y, spin, turn), update<kStages, 4>(y, spin, turn);
+    update<kStages, 5>(y, spin, turn), update<kStages, 6>(y, spin, turn);
+    if (!further.empty()) turn += update_further<kStages>();
+    return mul_add(spin, omega_weight, turn);
+  }
+
   // The Legendre moments of the converged step: h y'(x) = sum_k (2k + 1) m_k P_k(x) for x in
   // [-1, 1]. m_0 is what the step adds to the state.
   template <int N>
@@ -126,11 +145,16 @@ class Collocation {
       take_further_increments(c, increments);
       increments.moments(further[c].moments);
     }
+    for (int k = kWidth<N>; k < kWidth<kStages>; k += kLanes) {
+      for (auto& row : moments) row.set(k, Vec{});
+      for (Further& each : further) each.moments.set(k, Vec{});
+    }
   }
 
+  template <int N>
   Power<Scalar> power(Scalar omega_weight) const {
     typename Layout::Row sums;
-    for (int k = 0; k < kWidth<kStages>; k += kLanes) {
+    for (int k = 0; k < kWidth<N>; k += kLanes) {
       const Vector3<Vec> w = vector_at(moments, k);
       const Quaternion<Vec> q = quaternion_at(moments, k);
       const Vec turn = mul_add(q[0], q[0], q[1] * q[1]) + mul_add(q[2], q[2], q[3] * q[3]);
@@ -139,18 +163,20 @@ class Collocation {
     for (const auto& [m, start, least_size] : further) {
       const Scalar unit =
           1 / size_of(least_size, Layout::at_node(m.at, 0), Layout::at_node(m.at, 1));
-      for (int k = 0; k < kWidth<kStages>; k += kLanes) {
+      for (int k = 0; k < kWidth<N>; k += kLanes) {
         sums.set(k, mul_add(m(k) * unit, m(k) * unit, sums(k)));
       }
     }
     const auto of = [&](int degree) { return Layout::at_node(sums.at, degree); };
+    if constexpr (N < kStages) return {of(0), of(1), of(2), of(3)};
     return {of(0), of(1) + of(2), of(4) + of(5), of(6) + of(7)};
   }
 
   // The largest component of omega at any stage.
+  template <int N>
   Scalar fastest_rate() const {
     Vec rate{};
-    for (int i = 0; i < kWidth<kStages>; i += kLanes) {
+    for (int i = 0; i < kWidth<N>; i += kLanes) {
       const Vector3<Vec> w = vector_at(euler_.y, i);
       rate = max(rate, max(abs(w[0]), max(abs(w[1]), abs(w[2]))));
     }
@@ -175,8 +201,8 @@ class Collocation {
   }
 
   // The quaternion's rate is q (omega, 0) / 2.
-  template <int N>
-  POLHODE_INLINE void take_increments(int c, Increments<Layout, N>& increments) const {
+  template <class Sums>
+  POLHODE_INLINE void take_increments(int c, Sums& increments) const {
     const auto w = [&](int k, int i) POLHODE_INLINE_LAMBDA { return euler_.y[k % 3](i); };
     const auto q = [&](int k, int i) POLHODE_INLINE_LAMBDA { return euler_.y[3 + k % 3](i); };
     if (c < 3 && euler_.has_rotor) {
@@ -210,9 +236,8 @@ class Collocation {
     (store_stages(C, y[C], increments[stored++], C < 3 ? spin_change : turn_change), ...);
   }
 
-  template <int N>
-  POLHODE_INLINE void store_stages(int c, Scalar start, const Increments<Layout, N>& increments,
-                                   Vec& change) {
+  template <class Sums>
+  POLHODE_INLINE void store_stages(int c, Scalar start, const Sums& increments, Vec& change) {
     increments.stages(start, [&](int i, Vec value) POLHODE_INLINE_LAMBDA {
       // The change grows along the step, so where the nodes have a Vec each, two tell enough.
       if (Layout::kMembers == 1 || (i / kLanes) % 4 == 3) {

@@ -6,6 +6,14 @@ namespace polhode {
 
 namespace {
 
+template <Scheme S>
+constexpr int kStagesOf = S == Scheme::brief ? kBriefStages : kStages;
+
+POLHODE_INLINE void copy_where(Mask lanes, const double* from, double* to, int stages) {
+  for (int i = 0; i < stages * kLanes; i += kLanes)
+    store(to + i, lanes ? load(from + i) : load(to + i));
+}
+
 template <class Lanes, class Values>
 void set_lane(Lanes& lanes, int lane, const Values& values) {
   for (std::size_t i = 0; i < values.size(); ++i) lanes[i][lane] = values[i];
@@ -14,7 +22,10 @@ void set_lane(Lanes& lanes, int lane, const Values& values) {
 }  // namespace
 
 Convoy::Convoy(const Problem& problem)
-    : problem_(problem), euler_(problem.laws), converged_(kStateSize + problem.laws.integrated) {
+    : problem_(problem),
+      euler_(problem.laws),
+      converged_(kStateSize + problem.laws.integrated),
+      kept_moments_(converged_.size()) {
   const Laws& laws = problem.laws;
   const Tape& tape = laws.tape;
   if (!euler_.has_rates) return;
@@ -62,7 +73,7 @@ void Convoy::spread(const std::vector<Carried>& registers) {
   }
 }
 
-void Convoy::take_states(std::span<const std::unique_ptr<Stepper>> steppers) {
+void Convoy::take_states(Steppers steppers) {
   bool has_changed = false;
   for (std::size_t lane = 0; lane < steppers.size(); ++lane) {
     const Stepper& stepper = *steppers[lane];
@@ -80,52 +91,88 @@ void Convoy::take_states(std::span<const std::unique_ptr<Stepper>> steppers) {
   if (has_changed) spread(changing_);
 }
 
-void Convoy::place_stages(Vec start, Vec h) {
-  const Machine& machine = euler_.machine;
-  for (int node = 0; node < kStages; ++node) {
-    const Vec offset = h * kTableau<kStages>.node.at[node];
-    store(machine.row(kTime) + node * kLanes, problem_.t0 + (start + offset));
-    store(machine.row(kStart) + node * kLanes, start);
-    store(machine.row(kOffset) + node * kLanes, offset);
-  }
-  machine.run<kStages * kLanes>(kOnNewTimes);
-}
-
-// Sets the stages of some lanes aside, or brings them back.
-void Convoy::copy_lanes(Mask lanes, bool aside) {
-  for (std::size_t c = 0; c < converged_.size(); ++c) {
-    double *from = euler_.row(c), *to = converged_[c].at;
-    if (!aside) std::swap(from, to);
-    for (int i = 0; i < kStages * kLanes; i += kLanes)
-      store(to + i, lanes ? load(from + i) : load(to + i));
-  }
-}
-
-void Convoy::advance(std::span<const std::unique_ptr<Stepper>> steppers) {
-  // An empty lane takes a step of no length from zero.
-  RowOf<kLanes> start[kStateSize], elapsed, h, stretch, least_rate;
+void Convoy::take_damping(Steppers steppers, Vec h) {
+  RowOf<kLanes> own[3];
   for (std::size_t lane = 0; lane < steppers.size(); ++lane) {
+    for (int c = 0; c < 3; ++c) own[c].at[lane] = steppers[lane]->damping(c);
+  }
+  const Vec rate = 1 / h;
+  for (int c = 0; c < 3; ++c) {
+    damping_[c].set(h, h != 0 ? max(min(own[c](0) * h, splat(kMostDamping)), Vec{}) * rate : Vec{});
+  }
+}
+
+void Convoy::place_stages(int stages, const Row& node, Vec start, Vec h) {
+  const Machine& machine = euler_.machine;
+  for (int i = 0; i < stages; ++i) {
+    const Vec offset = h * node.at[i];
+    store(machine.row(kTime) + i * kLanes, problem_.t0 + (start + offset));
+    store(machine.row(kStart) + i * kLanes, start);
+    store(machine.row(kOffset) + i * kLanes, offset);
+  }
+}
+
+// These set the stages or the moments of some lanes aside, or bring them back.
+void Convoy::copy_lanes(int stages, Mask lanes, bool aside) {
+  for (std::size_t c = 0; c < converged_.size(); ++c) {
+    double *own = euler_.row(c), *kept = converged_[c].at;
+    copy_where(lanes, aside ? own : kept, aside ? kept : own, stages);
+  }
+}
+
+void Convoy::keep_moments(Mask lanes, bool aside) {
+  for (std::size_t c = 0; c < kept_moments_.size(); ++c) {
+    double* own = c < kStateSize ? step_.moments[c].at : step_.further[c - kStateSize].moments.at;
+    double* kept = kept_moments_[c].at;
+    copy_where(lanes, aside ? own : kept, aside ? kept : own, kStages);
+  }
+}
+
+void Convoy::advance(Steppers steppers) {
+  Mask schemes = Mask{} - 1;
+  for (std::size_t lane = 0; lane < steppers.size(); ++lane) {
+    if (steppers[lane]->awaits_step())
+      schemes[lane] = static_cast<int>(steppers[lane]->plan().scheme);
+  }
+  const auto take = [&]<Scheme S>() {
+    const Mask own = schemes == static_cast<int>(S);
+    if (any(own)) attempt<S>(steppers, own, any(~own & (schemes >= 0)));
+  };
+  take.operator()<Scheme::plain>(), take.operator()<Scheme::damped>(),
+      take.operator()<Scheme::brief>();
+}
+
+template <Scheme S>
+void Convoy::attempt(Steppers steppers, Mask waiting, bool is_mixed) {
+  constexpr int N = kStagesOf<S>;
+  // Any other lane takes a step of no length from zero.
+  RowOf<kLanes> start[kStateSize], elapsed, h, stretch, least_rate, slack;
+  for (std::size_t lane = 0; lane < steppers.size(); ++lane) {
+    if (!waiting[lane]) continue;
     const Stepper& stepper = *steppers[lane];
-    if (!stepper.awaits_step()) continue;
     const Plan& plan = stepper.plan();
     for (int c = 0; c < kStateSize; ++c) start[c].at[lane] = stepper.state()[c];
     h.at[lane] = plan.h;
     stretch.at[lane] = plan.stretch;
     least_rate.at[lane] = plan.least_rate;
+    slack.at[lane] = plan.slack;
     elapsed.at[lane] = stepper.elapsed();
   }
-  const Mask waiting = h(0) != 0;
-  if (!any(waiting)) return;
-
+  if (is_mixed) keep_moments(~waiting, true);
   if (euler_.has_rates) take_states(steppers);
-  if (problem_.laws.is_timed) place_stages(elapsed(0), h(0));
+  if (S == Scheme::damped) take_damping(steppers, h(0));
+  if (problem_.laws.is_timed) {
+    place_stages(N, kTableau<N>.node, elapsed(0), h(0));
+    euler_.machine.run<N * kLanes>(kOnNewTimes);
+  }
   Start y;
   for (int c = 0; c < kStateSize; ++c) y[c] = start[c](0);
-  step_.set_length<kStages>(h(0));
-  step_.guess<kStages>(y, 1, stretch(0));
-  const Solved solved = solve(y, waiting, waiting ? least_rate(0) : splat(1));
-  step_.take_moments<kStages>();
-  const Power<Vec> power = step_.power(1 / (solved.rate * solved.rate));
+  step_.set_length<N>(h(0));
+  step_.guess<N>(y, 1, stretch(0));
+  const Solved solved = solve<S>(y, waiting, waiting ? least_rate(0) : splat(1), slack(0));
+  step_.take_moments<N>();
+  const Power<Vec> power = step_.power<N>(1 / (solved.rate * solved.rate));
+  if (is_mixed) keep_moments(~waiting, false);
 
   // All are written before any is read: a copy would otherwise wait for the stores to drain.
   std::array<Attempt, kLanes> attempts;
@@ -135,7 +182,8 @@ void Convoy::advance(std::span<const std::unique_ptr<Stepper>> steppers) {
                       solved.pace[lane],
                       solved.rate[lane],
                       {power.mean[lane], power.slope[lane], power.middle[lane], power.high[lane]},
-                      MomentsView(step_, lane)};
+                      MomentsView(step_, lane),
+                      N};
   }
   for (std::size_t lane = 0; lane < steppers.size(); ++lane) {
     if (waiting[lane]) steppers[lane]->conclude(attempts[lane]);
@@ -143,29 +191,32 @@ void Convoy::advance(std::span<const std::unique_ptr<Stepper>> steppers) {
 }
 
 // Apart from its caller, the sweep has all the registers to itself.
+template <Scheme S>
 __attribute__((noinline)) Vec Convoy::sweep(const Start& y, Vec omega_weight) {
-  return step_.sweep<kStages>(y, omega_weight);
+  if constexpr (S == Scheme::damped) return step_.sweep(y, omega_weight, damping_);
+  return step_.sweep<kStagesOf<S>>(y, omega_weight);
 }
 
-Convoy::Solved Convoy::solve(const Start& y, Mask waiting, Vec least_rate) {
-  sweep(y, Vec{});
-  const Vec pace = step_.fastest_rate(), rate = max(least_rate, pace);
+template <Scheme S>
+Convoy::Solved Convoy::solve(const Start& y, Mask waiting, Vec least_rate, Vec slack) {
+  sweep<S>(y, Vec{});
+  const Vec pace = step_.fastest_rate<kStagesOf<S>>(), rate = max(least_rate, pace);
   const Vec omega_weight = 1 / (rate * rate);
   Solved solved{{}, {}, pace, rate};
-  Convergence convergence(pace, rate);
+  Convergence convergence(pace * slack, rate);
   Mask set_aside{};
   while (true) {
-    const Mask verdict = convergence.judge(sweep(y, omega_weight));
+    const Mask verdict = convergence.judge(sweep<S>(y, omega_weight));
     const Mask finished = waiting & (verdict != static_cast<int>(Verdict::unfinished));
     if (!any(finished)) continue;
     solved.verdict = finished ? verdict : solved.verdict;
     solved.effort = finished ? 1 + convergence.count() : solved.effort;
     waiting &= ~finished;
     if (!any(waiting)) break;
-    copy_lanes(finished, true);
+    copy_lanes(kStagesOf<S>, finished, true);
     set_aside |= finished;
   }
-  if (any(set_aside)) copy_lanes(set_aside, false);
+  if (any(set_aside)) copy_lanes(kStagesOf<S>, set_aside, false);
   return solved;
 }
 

@@ -37,20 +37,29 @@ class Convoy {
     int number;
   };
 
+  using Steppers = std::span<const std::unique_ptr<Stepper>>;
+
   void spread(const std::vector<Carried>& registers);
-  void take_states(std::span<const std::unique_ptr<Stepper>> steppers);
-  void place_stages(Vec start, Vec h);
-  void copy_lanes(Mask lanes, bool aside);
+  void take_states(Steppers steppers);
+  void take_damping(Steppers steppers, Vec h);
+  void place_stages(int stages, const Row& node, Vec start, Vec h);
+  void copy_lanes(int stages, Mask lanes, bool aside);
+  void keep_moments(Mask lanes, bool aside);
+  template <Scheme S>
+  void attempt(Steppers steppers, Mask waiting, bool is_mixed);
+  template <Scheme S>
   Vec sweep(const Start& y, Vec omega_weight);
-  Solved solve(const Start& y, Mask waiting, Vec least_rate);
+  template <Scheme S>
+  Solved solve(const Start& y, Mask waiting, Vec least_rate, Vec slack);
 
   const Problem& problem_;
   Euler<AcrossMembers> euler_;
   Collocation<AcrossMembers> step_{euler_};
-  std::vector<AcrossMembers::Row> converged_;
+  std::vector<AcrossMembers::Row> converged_, kept_moments_;
   std::vector<Carried> steady_, changing_;
   std::array<unsigned, kLanes> versions_{};
   bool has_boarded_ = false;
+  Vector3<Damping> damping_;
 };
 
 }  // namespace polhode

@@ -41,7 +41,7 @@ void Events::begin(double last) {
   }
 }
 
-bool Events::screen() {
+bool Events::screen(int stages) {
   bool all_clear = true;
   for (int number = 0; number < events_.size; ++number) {
     Watch& watch = watches_[number];
@@ -55,7 +55,7 @@ bool Events::screen() {
       watch.screened_end = values.back();
       if (!Interpolant::is_far_from(values, kZero)) {
         const Interpolant interpolant(values);
-        watch.suspect = !interpolant.stays_clear_of(kZero, interpolant.coarseness());
+        watch.suspect = !interpolant.stays_clear_of(kZero, interpolant.coarseness(stages));
       }
     }
     all_clear &= !watch.suspect;

@@ -23,7 +23,7 @@ class Events {
 
   // With the coarse state at the Chebyshev points of a step in the member's nodes, rules out the
   // events that stay well clear of zero. True if that is all of them.
-  bool screen();
+  bool screen(int stages);
   void suspect_all();
 
   // Searches the path up to `end`. Gives the offset of a terminal event, if there is one.

@@ -58,7 +58,41 @@ class Increments<AcrossNodes, N> {
   alignas(64) double values_[N];
 };
 
-// Each node has its own Vec. The nodes are symmetric, so the sums and the differences of mirrored
+// Each node has its own Vec.
+template <>
+class Increments<AcrossMembers, kBriefStages> {
+ public:
+  template <class Rate>
+  POLHODE_INLINE void take(const AcrossMembers::Row& weight, Rate rate) {
+#pragma GCC unroll 4
+    for (int j = 0; j < kBriefStages; ++j) values_[j] = weight(j * kLanes) * rate(j * kLanes);
+  }
+
+  template <class Keep>
+  POLHODE_INLINE void stages(Vec start, Keep keep) const {
+#pragma GCC unroll 4
+    for (int i = 0; i < kBriefStages; ++i)
+      keep(i * kLanes, sum(kTableau<kBriefStages>.stage, i) + start);
+  }
+
+  POLHODE_INLINE void moments(AcrossMembers::Row& to) const {
+#pragma GCC unroll 4
+    for (int k = 0; k < kBriefStages; ++k)
+      to.set(k * kLanes, sum(kTableau<kBriefStages>.moment, k));
+  }
+
+ private:
+  POLHODE_INLINE Vec sum(const std::array<Row, kBriefStages>& columns, int i) const {
+    Vec total = values_[0] * columns[0].at[i];
+#pragma GCC unroll 4
+    for (int j = 1; j < kBriefStages; ++j) total = mul_add(values_[j], columns[j].at[i], total);
+    return total;
+  }
+
+  std::array<Vec, kBriefStages> values_;
+};
+
+// The nodes are symmetric, so the sums and the differences of mirrored
 // increments can be treated apart, which halves the products.
 template <>
 class Increments<AcrossMembers, kStages> {
@@ -78,10 +112,10 @@ class Increments<AcrossMembers, kStages> {
     const Vec middle = mul_add(total(), 0.5, start);
     Half odd;
 #pragma GCC unroll 4
-    for (int i = 0; i < kHalf; ++i) odd[i] = dot(kMirrored.on_sums[i], sums_);
+    for (int i = 0; i < kHalf; ++i) odd[i] = Mirrored::dot(kMirrored.on_sums[i], sums_);
 #pragma GCC unroll 4
     for (int i = 0; i < kHalf; ++i) {
-      const Vec even = dot(kMirrored.on_differences[i], differences_) + middle;
+      const Vec even = Mirrored::dot(kMirrored.on_differences[i], differences_) + middle;
       keep(i * kLanes, even + odd[i]);
       keep(mirror(i), even - odd[i]);
     }
@@ -91,7 +125,7 @@ class Increments<AcrossMembers, kStages> {
     to.set(0, total());
 #pragma GCC unroll 8
     for (int k = 1; k < kStages; ++k) {
-      to.set(k * kLanes, dot(kMirrored.moment[k], k % 2 ? differences_ : sums_));
+      to.set(k * kLanes, Mirrored::dot(kMirrored.moment[k], k % 2 ? differences_ : sums_));
     }
   }
 
@@ -102,10 +136,6 @@ class Increments<AcrossMembers, kStages> {
   static constexpr int mirror(int node) { return (kStages - 1 - node) * kLanes; }
 
   POLHODE_INLINE Vec total() const { return (sums_[0] + sums_[1]) + (sums_[2] + sums_[3]); }
-
-  static POLHODE_INLINE Vec dot(const Half& a, const Half& b) {
-    return mul_add(a[3], b[3], mul_add(a[2], b[2], mul_add(a[1], b[1], a[0] * b[0])));
-  }
 
   Half sums_, differences_;
 };

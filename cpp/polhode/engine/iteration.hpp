@@ -3,8 +3,7 @@
 
 #include <algorithm>
 
-#include "polhode/engine/collocation.hpp"
-#include "polhode/engine/convergence.hpp"
+#include "polhode/engine/attempt.hpp"
 
 namespace polhode {
 
@@ -12,10 +11,10 @@ class Iteration {
  public:
   using Step = Collocation<AcrossNodes>;
 
-  // `least_rate` bounds the scale of omega from below.
-  void begin(double least_rate) {
+  void begin(const Plan& plan) {
     *this = {};
-    rate_ = least_rate;
+    rate_ = plan.least_rate;
+    slack_ = plan.slack;
   }
 
   // The whole iteration, under built-in torques.
@@ -67,9 +66,9 @@ class Iteration {
   template <int N>
   double first_sweep(Step& step, const State& y) {
     const double change = step.sweep<N>(y, 0);
-    pace_ = step.fastest_rate();
+    pace_ = step.fastest_rate<std::min(N, kStages)>();
     rate_ = max(rate_, pace_);
-    outer_ = Convergence(pace_, rate_);
+    outer_ = Convergence(pace_ * slack_, rate_);
     omega_weight_ = 1 / (rate_ * rate_);
     return change;
   }
@@ -77,7 +76,7 @@ class Iteration {
   // Sweeps with users' values held: unfinished at `goal`, or converged if that is negative.
   template <int N>
   Verdict settle(Step& step, const State& y, double goal) {
-    Convergence inner(pace_, rate_);
+    Convergence inner(pace_ * slack_, rate_);
     Verdict verdict;
     double change;
     do {
@@ -93,6 +92,7 @@ class Iteration {
   double last_change_ = 0;
   double pace_ = 0;
   double rate_ = 0;
+  double slack_ = 1;
   int inner_count_ = 0;
 };
 

@@ -43,6 +43,14 @@ inline double rise_by_moment(const Legendre& p, int k) {
   return double((k == 0 ? 1 + p[1] : p[k + 1] - p[k - 1]) / 2);
 }
 
+// On N nodes, what the increment h b_j f_j at one adds to the state at another, over that
+// increment.
+inline Wide stage_factor(const Legendre& to, const Legendre& from, int nodes) {
+  Wide twice = 1 + to[1];
+  for (int k = 1; k < nodes; ++k) twice = twice + from[k] * (to[k + 1] - to[k - 1]);
+  return twice / 2;
+}
+
 // [k][n] is the coefficient of x^n in P_k. All are exact in doubles.
 inline constexpr auto kLegendrePowers = [] {
   std::array<std::array<double, kStepTerms>, kStepTerms> p{};

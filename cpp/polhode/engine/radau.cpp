@@ -16,21 +16,37 @@ using Vector = Eigen::VectorXd;
 constexpr int kNodes = kMostNodes;
 constexpr double kRounding = std::numeric_limits<double>::epsilon();
 
-const Points& radau_points() {
-  static const Points points = [] {
-    Points made;
+// Fixed-point iteration serves a component whose row of hJ, in relative terms, sums to less.
+constexpr double kFast = 8;
+// Where that has failed, Newton's method takes every component for this many steps.
+constexpr int kWholeSteps = 20;
+
+struct Rule : Points {
+  std::array<Row, kNodes> stage;  // [j] is what h f_j adds at each node
+
+  Rule() {
+    std::array<Legendre, kNodes> p;
+    std::array<Wide, kNodes> weights;
     for (int i = 0; i < kNodes; ++i) {
       Wide x = 1;
       if (i + 1 < kNodes) {
         x = root_near(-std::cos(std::numbers::pi * (i + 0.75) / kNodes),
-                      [](const Legendre& p) { return p[kNodes] - p[kNodes - 1]; });
+                      [](const Legendre& at) { return at[kNodes] - at[kNodes - 1]; });
       }
-      const Wide p = legendre(x)[kNodes - 1];
-      made.set(i, x, (1 + x) / (2 * kNodes * kNodes * p * p));
+      p[i] = legendre(x);
+      weights[i] = (1 + x) / (2 * kNodes * kNodes * p[i][kNodes - 1] * p[i][kNodes - 1]);
+      set(i, x, weights[i]);
     }
-    return made;
-  }();
-  return points;
+    for (int j = 0; j < kNodes; ++j) {
+      for (int i = 0; i < kNodes; ++i)
+        stage[j].at[i] = double(weights[j] * stage_factor(p[i], p[j], kNodes));
+    }
+  }
+};
+
+const Rule& rule() {
+  static const Rule made;
+  return made;
 }
 
 // The logarithm of the growth of M^(2^n) in its last squaring, over the power that this adds.
@@ -47,41 +63,37 @@ double growth_by_squaring(Matrix m, int squarings) {
   return std::ldexp(logarithm - before, 1 - squarings);
 }
 
-// to += sign M x, for a matrix stored by columns.
-template <int Vecs>
-POLHODE_INLINE void add_product(const Vec* m, const Vec* x, int size, int vecs, double sign,
-                                Vec* to) {
-  const double* values = reinterpret_cast<const double*>(x);
-  const int stride = Vecs ? Vecs : vecs;
-  for (int i = 0; i < stride; ++i) {
-    Vec even{}, odd{};
-    for (int j = 0; j < size; j += 2) {
-      even = mul_add(m[j * stride + i], values[j], even);
-      odd = mul_add(m[(j + 1) * stride + i], values[j + 1], odd);
-    }
-    to[i] = mul_add(even + odd, sign, to[i]);
+// to += sign M x, for a matrix stored by columns. A Count of zero leaves the size to `count`.
+template <int Count>
+POLHODE_INLINE void add_product(const double* __restrict m, const double* __restrict x, int count,
+                                double sign, double* __restrict to) {
+  if (Count) count = Count;
+  for (int j = 0; j < count; ++j) {
+    for (int i = 0; i < count; ++i) to[i] = mul_add(sign * m[j * count + i], x[j], to[i]);
   }
 }
 
 }  // namespace
 
-Radau::Radau(Member& member)
-    : member_(member),
-      size_(kStateSize + member.laws.integrated),
-      vecs_((size_ + kLanes - 1) / kLanes) {
+Radau::Radau(Member& member) : member_(member), size_(kStateSize + member.laws.integrated) {
   start.resize(size_);
   scale.resize(size_);
   moments.resize(size_);
-  jacobian_.resize(size_ * size_);
-  inverses_.resize(kNodes * vecs_ * kLanes * vecs_);
-  couplings_.resize(inverses_.size());
-  work_.resize(2 * kNodes * vecs_);
+  jacobian_.resize(std::size_t(size_) * size_);
 }
 
-void Radau::take_rates(int c, Row& to) const {
+POLHODE_INLINE void Radau::take_rates(int c, Row& to) const {
   const Euler<AcrossNodes>& euler = member_.euler;
-  for (int i = 0; i < kNodes; i += kLanes)
-    to.set(i, c < 3 ? euler.acceleration(i)[c] : euler.rate(c, i));
+  const auto fill = [&]<int C>() POLHODE_INLINE_LAMBDA {
+    for (int i = 0; i < kNodes; i += kLanes) {
+      to.set(i, C < 3 ? euler.acceleration(i)[C % 3] : euler.rate(C, i));
+    }
+  };
+  // A case for each, so that only its own rate is worked out.
+  const bool is_of_body = [&]<int... C>(std::integer_sequence<int, C...>) POLHODE_INLINE_LAMBDA {
+    return ((c == C && (fill.template operator()<C>(), true)) || ...);
+  }(std::make_integer_sequence<int, kStateSize>{});
+  if (!is_of_body) std::copy_n(euler.further[c - kStateSize].rate, kNodes, to.at);
 }
 
 void Radau::linearize(double elapsed, double h) {
@@ -134,21 +146,40 @@ double Radau::fitting_length(double length) const {
 // Eliminating from the last moment down gives d_k = E_k g_k + H E_k d_(k-1).
 void Radau::factor(double h) {
   factored_ = h;
-  const Eigen::Map<const Vector> unit(scale.data(), size_);
-  const Matrix half = h / 2 * unit.cwiseInverse().asDiagonal() *
-                      Eigen::Map<const Matrix>(jacobian_.data(), size_, size_) * unit.asDiagonal();
-  const Matrix back = unit * unit.cwiseInverse().transpose();
-  Matrix block = -half, inverse(size_, size_), coupling(size_, size_);
-  Eigen::PartialPivLU<Matrix> lu(size_);
-  const int rows = vecs_ * kLanes;
-  const auto keep = [&](std::vector<Vec>& to, int k, const Matrix& m) {
-    Eigen::Map<Matrix>(reinterpret_cast<double*>(&to[k * rows * vecs_]), rows, rows)
-        .topLeftCorner(size_, size_) = m.cwiseProduct(back);
+  const auto relative = [&](int i, int j) {
+    return h * jacobian_[j * size_ + i] * (scale[j] / scale[i]);
+  };
+  fast_.clear(), slow_.clear();
+  for (int i = 0; i < size_; ++i) {
+    double sum = 0;
+    for (int j = 0; j < size_; ++j) sum += abs(relative(i, j));
+    (sum > kFast || whole_steps_ > 0 ? fast_ : slow_).push_back(i);
+  }
+  const int count = fast_.size();
+  for (auto* each : {&inverses_, &couplings_}) each->resize(std::size_t(kNodes) * count * count);
+  for (auto* each : {&sides_, &changes_}) each->resize(kNodes * count);
+  if (count == 0) return;
+
+  Matrix half(count, count), back(count, count), inverse(count, count), coupling(count, count);
+  for (int j = 0; j < count; ++j) {
+    for (int i = 0; i < count; ++i) {
+      half(i, j) = relative(fast_[i], fast_[j]) / 2;
+      back(i, j) = scale[fast_[i]] / scale[fast_[j]];
+    }
+  }
+  Matrix block = -half;
+  Eigen::PartialPivLU<Matrix> lu(count);
+  const auto keep = [&](std::vector<double>& to, int k, const Matrix& m) {
+    Eigen::Map<Matrix>(&to[std::size_t(k) * count * count], count, count) = m.cwiseProduct(back);
   };
   for (int k = kNodes; k-- > 0;) {
     block.diagonal().array() += 2 * k + 1;
     if (k == 0) block -= half;
-    inverse = lu.compute(block).inverse();
+    if (count == 1) {
+      inverse = block.cwiseInverse();
+    } else {
+      inverse = lu.compute(block).inverse();
+    }
     coupling = half.lazyProduct(inverse);
     keep(inverses_, k, inverse);
     keep(couplings_, k, coupling);
@@ -156,78 +187,98 @@ void Radau::factor(double h) {
   }
 }
 
-// Turns the right-hand sides in the first half of `work_` into the changes in its second half.
+// Turns the right-hand sides into the changes.
+template <int Count>
 void Radau::correct() {
-  const auto with_width = [&]<int Vecs>() {
-    const int vecs = Vecs ? Vecs : vecs_, size = vecs * kLanes, block = size * vecs;
-    Vec *g = work_.data(), *d = g + kNodes * vecs;
-    std::fill_n(d, kNodes * vecs, Vec{});
-    for (int k = kNodes; k-- > 0;) {
-      if (k > 0)
-        add_product<Vecs>(&couplings_[k * block], g + k * vecs, size, vecs, -1, g + (k - 1) * vecs);
-      add_product<Vecs>(&inverses_[k * block], g + k * vecs, size, vecs, 1, d + k * vecs);
+  const std::size_t count = Count ? Count : fast_.size(), block = count * count;
+  double* __restrict g = sides_.data();
+  double* __restrict d = changes_.data();
+  std::fill_n(d, kNodes * count, 0);
+#pragma GCC unroll 16
+  for (int k = kNodes - 1; k >= 0; --k) {
+    if (k > 0)
+      add_product<Count>(&couplings_[k * block], g + k * count, count, -1, g + (k - 1) * count);
+    add_product<Count>(&inverses_[k * block], g + k * count, count, 1, d + k * count);
+  }
+#pragma GCC unroll 16
+  for (int k = 1; k < kNodes; ++k) {
+    add_product<Count>(&couplings_[k * block], d + (k - 1) * count, count, 1, d + k * count);
+  }
+}
+
+// A component that starts from rest has no size until the first iteration shows it.
+void Radau::widen_scale(int c, double size) {
+  if (c >= kStateSize) scale[c] = max(scale[c], size);
+  for (int axis = 0; axis < 3 && c < 3; ++axis) scale[axis] = max(scale[axis], size);
+}
+
+// These two give the sum of the squared relative changes.
+double Radau::improve_fast(bool is_first) {
+  const Rule& points = rule();
+  const int count = fast_.size();
+  for (int i = 0; i < count; ++i) {
+    Row rates, wanted;
+    take_rates(fast_[i], rates);
+    combine(points.moment.data(), kNodes, 0, [&](int j) { return rates.at[j]; }, wanted.at);
+    for (int k = 0; k < kNodes; ++k) {
+      sides_[k * count + i] = (2 * k + 1) * mul_add(h_, wanted.at[k], -moments[fast_[i]].at[k]);
     }
-    for (int k = 1; k < kNodes; ++k) {
-      add_product<Vecs>(&couplings_[k * block], d + (k - 1) * vecs, size, vecs, 1, d + k * vecs);
+  }
+  count == 1 ? correct<1>() : count == 2 ? correct<2>() : count == 3 ? correct<3>() : correct<0>();
+
+  double change = 0;
+  for (int i = 0; i < count; ++i) {
+    const int c = fast_[i];
+    if (is_first) widen_scale(c, abs(changes_[i]) + abs(changes_[count + i]));
+    const double unit = 1 / scale[c];
+    double* own = moments[c].at;
+    for (int k = 0; k < kNodes; ++k) {
+      const double step = changes_[k * count + i];
+      own[k] += step;
+      change = mul_add(step * unit, step * unit, change);
     }
-  };
-  vecs_* kLanes == 8 ? with_width.operator()<8 / kLanes>() : with_width.operator()<0>();
+    combine(
+        points.rise.data(), kNodes, start[c], [&](int k) { return own[k]; }, member_.euler.row(c));
+  }
+  return change;
+}
+
+double Radau::improve_slow(bool is_first) {
+  const Rule& points = rule();
+  Vec change{};
+  for (int c : slow_) {
+    Row rates, rise;
+    take_rates(c, rates);
+    combine(points.stage.data(), kNodes, 0, [&](int j) { return rates.at[j]; }, rise.at);
+    if (is_first) widen_scale(c, abs(h_) * max(abs(rise.at[kNodes / 2]), abs(rise.at[kNodes - 1])));
+    double* row = member_.euler.row(c);
+    constexpr int kLast = kNodes - kLanes;
+    const Vec relative = (mul_add(rise(kLast), h_, start[c]) - load(row + kLast)) * (1 / scale[c]);
+    change = mul_add(relative, relative, change);
+    for (int i = 0; i < kNodes; i += kLanes) store(row + i, mul_add(rise(i), h_, start[c]));
+  }
+  return sum_of_lanes(change) / kLanes;
 }
 
 Verdict Radau::solve(double elapsed, double h) {
-  const Points& points = radau_points();
+  const Rule& points = rule();
   if (!(abs(h - factored_) <= 1e-3 * abs(h))) factor(h);
   elapsed_ = elapsed, h_ = h;
   Row offset;
   for (int i = 0; i < kNodes; i += kLanes) offset.set(i, h * points.node(i));
   member_.place_nodes(kNodes, elapsed, offset);
   std::fill(moments.begin(), moments.end(), Row{});
+  for (int c = 0; c < size_; ++c) std::fill_n(member_.euler.row(c), kNodes, start[c]);
 
-  const int rows = vecs_ * kLanes;
-  double* sides = reinterpret_cast<double*>(work_.data());
-  const double* changes = sides + kNodes * rows;
-  const auto place = [&] {
-    for (int c = 0; c < size_; ++c) {
-      combine(
-          points.rise.data(), kNodes, start[c], [&](int k) { return moments[c].at[k]; },
-          member_.euler.row(c));
-    }
-  };
   Convergence<double> convergence;
   Verdict verdict = Verdict::unfinished;
+  double last_change = HUGE_VAL;
   while (verdict == Verdict::unfinished) {
-    place();
+    const bool is_first = convergence.count() == 0;
     member_.take_rates_afresh();
-    std::fill_n(work_.begin(), kNodes * vecs_, Vec{});
-    for (int c = 0; c < size_; ++c) {
-      Row rates, wanted;
-      take_rates(c, rates);
-      combine(points.moment.data(), kNodes, 0, [&](int j) { return rates.at[j]; }, wanted.at);
-      for (int k = 0; k < kNodes; ++k) {
-        sides[k * rows + c] = (2 * k + 1) * mul_add(h, wanted.at[k], -moments[c].at[k]);
-      }
-    }
-    correct();
-
-    double change = 0;
-    for (int c = 0; c < size_; ++c) {
-      Row step;
-      for (int k = 0; k < kNodes; ++k) step.at[k] = changes[k * rows + c];
-      if (convergence.count() == 0) {
-        const double size = abs(step.at[0]) + abs(step.at[1]);
-        for (int same = c < 3 ? 0 : c; same < std::max(c + 1, 3); ++same) {
-          if (c < 3 || c >= kStateSize) scale[same] = max(scale[same], size);
-        }
-      }
-      Vec squares{};
-      for (int k = 0; k < kNodes; k += kLanes) {
-        moments[c].set(k, moments[c](k) + step(k));
-        const Vec relative = step(k) * (1 / scale[c]);
-        squares = mul_add(relative, relative, squares);
-      }
-      change += sum_of_lanes(squares);
-    }
-    if (convergence.count() == 0) {
+    double change = improve_fast(is_first);
+    change += improve_slow(is_first);
+    if (is_first) {
       // Large terms that cancel in a rate leave their rounding in it.
       noise_ = 0;
       for (int c = 0; c < size_; ++c) {
@@ -237,12 +288,31 @@ Verdict Radau::solve(double elapsed, double h) {
       }
       noise_ = std::clamp(noise_, 1e-15, 1e-7);
     }
-    verdict = convergence.judge(change * (1e-16 / noise_) * (1e-16 / noise_) * 4);
+    // That excuses only changes that have stopped falling. Others would add up from step to step.
+    const bool is_noise =
+        change >= std::exchange(last_change, change) && change < 1e3 * noise_ * noise_;
+    verdict = convergence.judge(change);
+    if (is_noise) verdict = Verdict::converged;
   }
   effort_ = convergence.count();
+  if (verdict != Verdict::converged && is_fresh_ && !slow_.empty()) {
+    // A slow component that moves after the fast ones can throw them out of a narrow band.
+    whole_steps_ = kWholeSteps;
+    factored_ = 0;
+    return solve(elapsed, h);
+  }
   if (verdict != Verdict::converged) return verdict;
+  if (whole_steps_ > 0 && --whole_steps_ == 0) factored_ = 0;
+
+  member_.take_rates_afresh();
+  for (int c : slow_) {
+    Row rates;
+    take_rates(c, rates);
+    combine(points.moment.data(), kNodes, 0, [&](int j) { return h * rates.at[j]; }, moments[c].at);
+  }
   if (std::exchange(is_fresh_, false)) fresh_effort_ = effort_;
-  wasted_ += std::max(effort_ - fresh_effort_ - 1, 0);
+  // Even a Jacobian that serves well is renewed in time, since growth and decay are read from it.
+  wasted_ += 2 + std::max(effort_ - fresh_effort_ - 2, 0);
   return verdict;
 }
 
@@ -255,36 +325,41 @@ double Radau::start_defect() {
   for (int c = 0; c < size_; ++c) std::fill_n(member_.euler.row(c), kNodes, start[c]);
   member_.place_nodes(1, elapsed_, Row{});
   member_.take_rates_afresh();
-  std::fill_n(work_.begin(), 2 * vecs_, Vec{});
-  double* defect = reinterpret_cast<double*>(work_.data());
-  for (int c = 0; c < size_; ++c) {
+  const auto defect_of = [&](int c) {
     Row rates;
     take_rates(c, rates);
-    defect[c] = h_ * rates.at[0];
-    for (int k = 0; k < kNodes; ++k) defect[c] -= (k % 2 ? -1 : 1) * (2 * k + 1) * moments[c].at[k];
-    if (!std::isfinite(defect[c])) return 0;
-  }
-  // What is stiff in it dies away, as it does in the last block.
-  const int rows = vecs_ * kLanes;
-  add_product<0>(&inverses_[(kNodes - 1) * rows * vecs_], work_.data(), rows, vecs_, 0.15,
-                 &work_[vecs_]);
+    double defect = h_ * rates.at[0];
+    for (int k = 0; k < kNodes; ++k) defect -= (k % 2 ? -1 : 1) * (2 * k + 1) * moments[c].at[k];
+    return 0.15 * defect;
+  };
   double sum = 0;
-  for (int c = 0; c < size_; ++c) sum += std::pow(defect[rows + c] / scale[c], 2);
-  return sum;
+  for (int c : slow_) sum += std::pow(defect_of(c) / (2 * kNodes - 1) / scale[c], 2);
+  // What is stiff in it dies away, as it does in the last block.
+  const std::size_t count = fast_.size();
+  for (std::size_t i = 0; i < count; ++i) sides_[i] = defect_of(fast_[i]), changes_[i] = 0;
+  add_product<0>(inverses_.data() + (kNodes - 1) * count * count, sides_.data(), count, 1,
+                 changes_.data());
+  for (std::size_t i = 0; i < count; ++i) sum += std::pow(changes_[i] / scale[fast_[i]], 2);
+  return std::isfinite(sum) ? sum : 0;
 }
 
-double Radau::error(double timing) {
-  double change = 0, middle = 0, high = 0;
+double Radau::error(double timing, double tolerance) {
+  double change = 0, low = 0, middle = 0, high = 0;
   for (int c = 0; c < size_; ++c) {
     const auto pair = [&](int k) {
       const double a = moments[c].at[k] / scale[c], b = moments[c].at[k + 1] / scale[c];
       return a * a + b * b;
     };
-    change += pair(0), middle += pair(kNodes - 4), high += pair(kNodes - 2);
+    change += pair(0), low += pair(kNodes / 2), middle += pair(kNodes - 4),
+        high += pair(kNodes - 2);
   }
   const double noise = 4 * noise_ * noise_ + (1e-26 + min(timing * timing, 1e-12)) * change;
   const double tail = high * (high < middle ? min(1, 3 * high / middle) : 1);
-  return max(0.0, tail + (member_.laws.is_rough ? start_defect() : 0) - noise);
+  const double whole = tail + (member_.laws.is_rough ? start_defect() : 0);
+  // Below the noise it is no error, but where the moments sink into that tells how much longer the
+  // next step may be: a little, half as long again, or far longer.
+  const double share = middle > noise ? 0.01 * min(whole / noise, 1.0) : low > noise ? 1e-7 : 0;
+  return max(whole - noise, share * tolerance * tolerance);
 }
 
 }  // namespace polhode

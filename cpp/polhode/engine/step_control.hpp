@@ -11,6 +11,13 @@ namespace polhode {
 
 inline constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 
+// About x^(1/n). The bits of a double are nearly its logarithm, and square roots would take as long
+// as a sweep.
+POLHODE_INLINE double rough_root(double x, int n) {
+  constexpr auto kOne = std::bit_cast<std::int64_t>(1.0);
+  return std::bit_cast<double>(kOne + (std::bit_cast<std::int64_t>(x) - kOne) / n);
+}
+
 // What the Legendre moments of a step say about its error. All is squared, and relative.
 class Spectrum {
  public:
@@ -32,6 +39,19 @@ class Spectrum {
     if (high <= 0) return 0;
     const double fall = high < power_.middle ? high / power_.middle : 1;
     return high * min(1, kCaution * (fall * fall) * (fall * fall));
+  }
+
+  // The same for the degrees 0 to 3 of a brief step, carried on to degree 7.
+  double brief_error() const {
+    const auto& [zeroth, first, second, third] = power_;
+    const double fall = min(1, max(second / zeroth, third / first));
+    return second + third > 0 ? kCaution * (second * fall + third) * (fall * fall) : 0;
+  }
+
+  // Whether a brief step of this length would have been well within the tolerance.
+  bool is_within_brief(double tolerance) const {
+    const double fall = min(1, power_.middle / power_.slope);
+    return !(power_.middle > noise_) || 1e3 * power_.middle * fall < tolerance * tolerance;
   }
 
  private:
@@ -117,12 +137,8 @@ class StepControl {
   // Beyond about 22 sweeps a longer step costs more than it covers, and amplifies rounding.
   static constexpr int kEasySweeps = 13;
 
-  // About excess^(-1/32), since the squared error goes as h^32. The bits of a double are nearly its
-  // logarithm, and five square roots would take as long as a sweep.
-  static double remedy(double excess) {
-    constexpr auto kOne = std::bit_cast<std::int64_t>(1.0);
-    return std::bit_cast<double>(kOne - (std::bit_cast<std::int64_t>(abs(excess)) - kOne) / 36);
-  }
+  // The squared error goes as h^32.
+  static double remedy(double excess) { return rough_root(abs(excess), -36); }
 
   double inverse_goal_ = 0;
   double length_ = 0;

@@ -9,7 +9,12 @@ namespace polhode {
 namespace {
 
 // A step through this many radians of a small swing is exact to rounding.
-constexpr double kLongestSwing = 1.2;
+constexpr double kLongestSwing = 1.2, kLongestBriefSwing = 0.08;
+
+// What has died away keeps six digits of its own.
+constexpr double kMostSlack = 1e8;
+
+constexpr int kFullStepsAfterBrief = 16;
 
 // It keeps the square of a scale within range.
 constexpr double kLeastScale = 1e-130;
@@ -39,11 +44,16 @@ void Stepper::advance() {
       if (is_stiff_) return solve_stiff_step();
       [[fallthrough]];
     case Phase::planned:
-      begin_step();
+      // Fewer stages than lanes would save nothing.
+      if constexpr (kLanes <= kBriefStages) {
+        if (plan_.scheme == Scheme::brief)
+          return begin_step<kBriefStages>(), solve_step<kBriefStages>();
+      }
+      begin_step<kStages>();
       if (member.calls_users()) return;
       [[fallthrough]];
     case Phase::stepping:
-      return solve_step();
+      return solve_step<kStages>();
     case Phase::checking:
       return judge_step();
     case Phase::refining:
@@ -72,8 +82,8 @@ Verdict Stepper::iterate() {
 // Puts one component of the 8-stage polynomial into the member's nodes.
 void Stepper::place_on_step(const Points& points, int c) {
   combine(
-      points.rise.data(), kStages, start_of(c), [&](int k) { return attempt_.moments(c, k); },
-      member.euler.row(c));
+      points.rise.data(), attempt_.stages, start_of(c),
+      [&](int k) { return attempt_.moments(c, k); }, member.euler.row(c));
 }
 
 // The resolution of the times in this step, as a part of it.
@@ -109,7 +119,12 @@ bool Stepper::is_nearly_at_rest() const { return attempt_.pace < 0.1 * probe_.sw
 void Stepper::plan_step() {
   if (control_.held_back() > patience_) consider_stiffness();
   // The error estimate cannot see a tiny swing, but an unstable one must grow at the right rate.
-  if (is_nearly_at_rest() && !is_stiff_) control_.limit(kLongestSwing / probe_.swing_rate);
+  // One that has died away need be no more exact than its earlier steps were, down to a limit.
+  const double fall = min(1e15 * run_.tolerance, 0.1) * min(greatest_pace_, probe_.swing_rate);
+  plan_.slack = attempt_.pace < fall ? min(fall / attempt_.pace, kMostSlack) : 1;
+  if (is_nearly_at_rest() && !is_stiff_) {
+    control_.limit(kLongestSwing * rough_root(plan_.slack, 16) / probe_.swing_rate);
+  }
   const double target = sign_ * min(min(sign_ * change_, ticks_.next()), sign_ * last_);
   const double remaining = now_.until(target);
   // Breakpoints can be closer together than doubles are, this far from t0.
@@ -130,31 +145,52 @@ void Stepper::plan_step() {
   }
   is_alone_ = is_stiff_ || member.choices.follow_nodes || (failures_here_ > 1 && laws_.integrated);
   plan_.stretch = !is_alone_ && abs(plan_.h) < 4 * abs(known_h_) ? plan_.h / known_h_ : 0;
+  plan_.scheme = scheme_for(lands);
   phase_ = is_alone_ ? Phase::planned_alone : Phase::planned;
 }
 
+Scheme Stepper::scheme_for(bool lands) const {
+  const bool may_be_brief = !laws_.is_rough && !is_alone_ && full_steps_due_ == 0;
+  // As in plan_step, the error estimate cannot see a tiny swing.
+  const double unseen = max(probe_.swing_rate, abs(probe_.fastest_damping())) * abs(plan_.h);
+  if (lands && may_be_brief && unseen < kLongestBriefSwing &&
+      abs(plan_.h) < 0.5 * control_.length())
+    return Scheme::brief;
+  return probe_.fastest_damping() * plan_.h > kLeastDamping ? Scheme::damped : Scheme::plain;
+}
+
+template <int N>
 void Stepper::begin_step() {
-  place_stages<kStages>();
-  step_.set_length<kStages>(plan_.h);
-  step_.guess<kStages>(y_, 1, plan_.stretch);
+  place_stages<N>();
+  step_.set_length<N>(plan_.h);
+  step_.guess<N>(y_, 1, plan_.stretch);
   // In a chain of states that start from zero each sweep stirs one more, which is no divergence.
   for (int i = 0; is_alone_ && i < std::min(laws_.integrated + 2, 16); ++i) {
     member.take_rates_afresh();
-    step_.sweep<kStages>(y_, 0);
+    step_.sweep<N>(y_, 0);
   }
-  iteration_.begin(plan_.least_rate);
+  iteration_.begin(plan_);
   phase_ = Phase::stepping;
 }
 
+template <int N>
 void Stepper::solve_step() {
-  const Verdict verdict = iterate<kStages>();
+  const Verdict verdict = iterate<N>();
   if (verdict == Verdict::unfinished) return;
-  step_.take_moments<kStages>();
+  step_.take_moments<N>();
   conclude({verdict, iteration_.effort(), iteration_.pace(), iteration_.rate(),
-            step_.power(iteration_.omega_weight()), MomentsView(step_, 0)});
+            step_.power<N>(iteration_.omega_weight()), MomentsView(step_, 0), N});
 }
 
 void Stepper::conclude(const Attempt& attempt) {
+  const double goal = run_.tolerance * run_.tolerance;
+  if (attempt.stages < kStages &&
+      (attempt.verdict != Verdict::converged ||
+       !(Spectrum(attempt.power, attempt.rate).brief_error() < 1e3 * goal))) {
+    full_steps_due_ = kFullStepsAfterBrief;
+    known_h_ = 0;
+    return plan_step();
+  }
   if (attempt.verdict != Verdict::converged) return retry(attempt.verdict);
   attempt_ = attempt;
   take_end(attempt.moments);
@@ -187,7 +223,7 @@ double Stepper::roughness() {
   return sum;
 }
 
-void Stepper::judge_step() {
+bool Stepper::is_accurate() {
   const double h = abs(plan_.h);
   Spectrum spectrum(attempt_.power, attempt_.rate);
   if (laws_.is_timed) {
@@ -204,10 +240,17 @@ void Stepper::judge_step() {
     for (int i = 0; i < laws_.integrated; ++i) {
       recent_size_[i] = max(recent_size_[i], 1e-3 * abs(attempt_.moments(kStateSize + i, 0)));
     }
-    return retry(Verdict::converged);
+    return false;
   }
   if (is_checked) roughness_.learn(differences, h, control_.is_ample(smooth), control_);
+  // Only a step that was cut short could have been a brief one.
+  const bool was_ample = h < 0.5 * control_.length() && spectrum.is_within_brief(run_.tolerance);
+  full_steps_due_ = std::max(full_steps_due_ - 1, int(!was_ample));
+  return true;
+}
 
+void Stepper::judge_step() {
+  if (attempt_.stages == kStages && !is_accurate()) return retry(Verdict::converged);
   closeness_ = ticks_.is_due(next_.high) ? ticks_.closeness() : 0;
   if (is_clear() && sign_ * next_.until(samples_.elapsed()) >= -closeness_) {
     switching_.pass();
@@ -223,7 +266,7 @@ void Stepper::judge_step() {
   place_stages<kMostNodes>();
   step_.set_length<kMostNodes>(plan_.h);
   step_.guess<kMostNodes>(next_y_, 0, 1);
-  iteration_.begin(plan_.least_rate);
+  iteration_.begin(plan_);
   phase_ = Phase::refining;
 }
 
@@ -241,8 +284,8 @@ bool Stepper::is_clear() {
   Row offset;
   for (int i = 0; i < kMostNodes; i += kLanes) offset.set(i, plan_.h * points.node(i));
   member.set_times(kMostNodes, now_.high, offset);
-  const bool switches_are_clear = !searches || switching_.screen();
-  return events_.screen() && switches_are_clear;
+  const bool switches_are_clear = !searches || switching_.screen(attempt_.stages);
+  return events_.screen(attempt_.stages) && switches_are_clear;
 }
 
 void Stepper::refine() {
@@ -299,6 +342,7 @@ void Stepper::consider_stiffness() {
   if (!member.euler.has_rates || abs(last_ - now_.high) < 30 * kRadauCost * h) return;
   patience_ = std::min(3 * patience_, 1 << 20);
   if (!radau_) radau_ = std::make_unique<Radau>(member);
+  radau_->forget();
   prepare_radau(sign_ * h);
   is_stiff_ = radau_->decay() * h > 0.2;
   mild_steps_ = 0;
@@ -314,7 +358,8 @@ void Stepper::solve_stiff_step() {
     verdict = radau.solve(now_.high, plan_.h);
   }
   if (verdict != Verdict::converged) return retry(verdict);
-  if (!control_.accept(h, radau.error(timing()), 0)) return retry(Verdict::converged);
+  if (!control_.accept(h, radau.error(timing(), run_.tolerance), 0))
+    return retry(Verdict::converged);
 
   outcome_.stiff_steps += 1;
   mild_steps_ = radau.decay() * h < 2 * kRadauCost ? mild_steps_ + 1 : 0;

@@ -37,6 +37,7 @@ class Stepper {
   double elapsed() const { return now_.high; }
   const State& state() const { return y_; }
   const auto& further() const { return step_.further; }
+  double damping(int c) const { return probe_.damping[c]; }
   void conclude(const Attempt& attempt);
 
   bool idle() const { return phase_ == Phase::idle; }
@@ -85,8 +86,12 @@ class Stepper {
   void end_probe();
   bool is_nearly_at_rest() const;
   void plan_step();
+  Scheme scheme_for(bool lands) const;
+  template <int N>
   void begin_step();
+  template <int N>
   void solve_step();
+  bool is_accurate();
   void judge_step();
   double roughness();
   bool is_clear();
@@ -121,12 +126,14 @@ class Stepper {
   Attempt attempt_{};
   StepControl control_;
   double sign_ = 1;
+  double greatest_pace_ = 0;
   double known_h_ = 0;    // the length of the step whose moments can start the next, or zero
   double last_ = 0;       // the furthest sample
   double change_ = 0;     // the next time at which a timed switch changes
   double closeness_ = 0;  // samples this near the end of the step are on its tick
   bool is_alone_ = false, is_stopped_ = false, is_cut_ = false;
   bool probed_here_ = false;
+  int full_steps_due_ = 0;  // before a brief one may be tried
   int failures_here_ = 0, steps_since_probe_ = 0, brief_steps_ = 0;
 
   bool is_stiff_ = false;

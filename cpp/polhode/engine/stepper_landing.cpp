@@ -27,9 +27,10 @@ void Stepper::start(std::size_t index, const Samples& side) {
   std::fill(further_lost_.begin(), further_lost_.end(), 0);
   std::fill(recent_size_.begin(), recent_size_.end(), 0);
   roughness_ = {};
-  plan_.h = known_h_ = 0;
+  plan_.h = known_h_ = greatest_pace_ = probe_.swing_rate = 0;
   is_stopped_ = is_cut_ = is_stiff_ = false;
   failures_here_ = brief_steps_ = 0;
+  full_steps_due_ = 1;
   patience_ = kFirstPatience;
   switching_.move_on();
   y_ = member.load(index, further_.data());
@@ -176,6 +177,7 @@ void Stepper::end_step() {
   outcome_.steps += 1;
   const double progress = abs(now_.until(next_.high) + next_.low);
   if (disturbances_.may_jump()) disturbances_.remember_state();
+  greatest_pace_ = max(greatest_pace_, attempt_.pace);
   y_ = next_y_;
   lost_ = next_lost_;
   for (int i = 0; i < laws_.integrated; ++i) {
@@ -213,7 +215,8 @@ void Stepper::end_step() {
   }
   const bool starts_afresh = (laws_.columns.weights >= 0 && keep_columns_apart()) || switches;
   if (starts_afresh) known_h_ = 0;
-  const bool scales_move = is_nearly_at_rest() || !further_.empty();
+  const bool scales_move = is_nearly_at_rest() || !further_.empty() ||
+                           probe_.fastest_damping() * plan_.h > kLeastDamping;
   starts_afresh || (scales_move && ++steps_since_probe_ >= kStepsPerProbe) ? begin_probe()
                                                                            : plan_step();
 }

@@ -36,7 +36,7 @@ void Switching::move_on() {
   for (Watch& watch : watches_) watch.flipped_here = watch.pushed_here = 0;
 }
 
-bool Switching::screen() {
+bool Switching::screen(int stages) {
   const Machine& machine = member_.euler.machine;
   machine.run<kMostNodes>(kSwitching);
   bool all_clear = true;
@@ -48,8 +48,8 @@ bool Switching::screen() {
     watch.suspect = !(watch.value >= bounds.low && watch.value <= bounds.high);
     if (!watch.suspect && !Interpolant::is_far_from(values, bounds)) {
       const Interpolant interpolant(values);
-      watch.suspect = !interpolant.stays_clear_of(bounds, interpolant.coarseness()) &&
-                      !interpolant.moves_into(bounds, interpolant.coarseness());
+      watch.suspect = !interpolant.stays_clear_of(bounds, interpolant.coarseness(stages)) &&
+                      !interpolant.moves_into(bounds, interpolant.coarseness(stages));
     }
     all_clear &= !watch.suspect;
   }

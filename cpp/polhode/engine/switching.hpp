@@ -27,7 +27,7 @@ class Switching {
   void move_on();
 
   // As for Events.
-  bool screen();
+  bool screen(int stages);
   void suspect_all();
   void pass();
   // `span` is the length of the run.

@@ -30,11 +30,7 @@ struct Tableau {
       weight.at[i] = double((1 - x * x) / (N * N * p[i][N - 1] * p[i][N - 1]));
       for (int k = 0; k < N; ++k) moment[i].at[k] = double(p[i][k]);
     }
-    const auto mu = [&](int i, int j) {
-      Wide twice = 1 + p[i][1];
-      for (int k = 1; k < N; ++k) twice = twice + p[j][k] * (p[i][k + 1] - p[i][k - 1]);
-      return twice / 2;
-    };
+    const auto mu = [&](int i, int j) { return stage_factor(p[i], p[j], N); };
     for (int j = 0; j < N; ++j) {
       stage[j].at[j] = 0.5;
       for (int i = j + 1; i < N; ++i) {
@@ -59,6 +55,12 @@ struct Mirrored {
   using Half = std::array<Vec, kStages / 2>;
   std::array<Half, kStages / 2> on_sums, on_differences;  // mu - 1/2
   std::array<Half, kStages> moment;
+  std::array<Half, kStages> coefficient;                    // the same, times the weights
+  std::array<Half, kStages / 2> rise_by_even, rise_by_odd;  // of the state, by the moments
+
+  static POLHODE_INLINE Vec dot(const Half& a, const Half& b) {
+    return mul_add(a[3], b[3], mul_add(a[2], b[2], mul_add(a[1], b[1], a[0] * b[0])));
+  }
 
   Mirrored() {
     const Tableau<kStages> whole;
@@ -68,7 +70,13 @@ struct Mirrored {
         on_sums[i][j] = splat(whole.mirrored[i][j]);
         on_differences[j][i] = -on_sums[i][j];
       }
-      for (int k = 0; k < kStages; ++k) moment[k][j] = splat(whole.moment[j].at[k]);
+      const Legendre p = legendre(2 * whole.node.at[j] - 1);
+      for (int k = 0; k < kStages; ++k) {
+        moment[k][j] = splat(whole.moment[j].at[k]);
+        coefficient[k][j] = moment[k][j] * whole.weight.at[j];
+        (k % 2 ? rise_by_odd : rise_by_even)[j][k / 2] =
+            splat(rise_by_moment(p, k) - 0.5 * (k == 0));
+      }
     }
   }
 };

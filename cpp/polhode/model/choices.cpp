@@ -20,11 +20,6 @@ void Choices::reset() {
   refresh();
 }
 
-void Choices::hold(int further, double value) {
-  machine_.fill(kFurther + further, value);
-  new_held_ = true;
-}
-
 void Choices::set(int number, double choice) {
   machine_.fill(laws_.switches[number].choice, choices_[number] = choice);
   new_choices_ = true;
@@ -33,10 +28,19 @@ void Choices::set(int number, double choice) {
 void Choices::refresh() {
   if (new_choices_) machine_.run<kMostNodes>(kOnNewChoices);
   if (new_choices_ || new_held_) {
-    machine_.run<kMostNodes>(kOnNewHeld);
+    machine_.run<kLanes>(kOnNewHeld);
+    is_narrow_ = true;
     ++version_;
   }
   new_choices_ = new_held_ = false;
+}
+
+void Choices::widen() {
+  for (int i = kFurther + laws_.integrated; i < kFurther + laws_.further(); ++i) {
+    machine_.fill(i, *machine_.row(i));
+  }
+  machine_.run<kMostNodes>(kOnNewHeld);
+  is_narrow_ = false;
 }
 
 double Choices::make(double elapsed, bool forward, std::span<const Flip> flips) {
@@ -74,6 +78,7 @@ double Choices::make(double elapsed, bool forward, std::span<const Flip> flips) 
 
 void Choices::make_at_nodes() {
   nodes_differ_ = true;
+  prepare(kMostNodes);
   for (std::size_t pass = 0; pass < searched_.size(); ++pass) {
     machine_.run<kMostNodes>(kSwitching);
     bool changed = false;

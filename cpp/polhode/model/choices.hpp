@@ -26,9 +26,17 @@ class Choices {
 
   // For a new member.
   void reset();
-  void hold(int further, double value);
-  // Brings up to date what follows from `hold`.
+  void hold(int further, double value) {
+    store(machine_.row(kFurther + further), splat(value));
+    new_held_ = true;
+  }
+  // Brings up to date what follows from `hold`, in the first Vec of nodes. Between many ticks no
+  // more are used.
   void refresh();
+  // The same for this many nodes.
+  void prepare(int count) {
+    if (is_narrow_ && count > kLanes) widen();
+  }
 
   // Makes every choice for a run from `elapsed`, whose time and state stand in the first node.
   // Gives the first time at which a timed switch changes.
@@ -56,13 +64,14 @@ class Choices {
   double choice_at(const Switch& which, double argument) const;
   double timed_choice(const Switch& which, double last, double elapsed, bool forward,
                       double& change) const;
+  void widen();
   void set(int number, double choice);
 
   const Laws& laws_;
   Machine& machine_;
   std::vector<double> choices_;
   std::vector<int> searched_;
-  bool new_choices_ = false, new_held_ = false, nodes_differ_ = false;
+  bool new_choices_ = false, new_held_ = false, nodes_differ_ = false, is_narrow_ = false;
   unsigned version_ = 0;
 };
 

@@ -62,6 +62,7 @@ State Member::load(std::size_t index, double* further) {
 }
 
 void Member::set_times(int count, double start, const Row& offset) {
+  choices.prepare(count);
   const Machine& machine = euler.machine;
   for (int first = 0; first < count; first += kLanes) {
     const Vec t = problem_.t0 + (start + offset(first));
@@ -89,6 +90,7 @@ void Member::set_instant(double elapsed, const State& y, const double* further) 
 void Member::place_nodes(int count, double start, const Row& offset) {
   node_count_ = count;
   times_are_new_ = true;
+  choices.prepare(count);
   if (!laws.is_timed && !choices.follow_nodes) return;
   set_times(count, start, offset);
   if (!calls_users_) run(kOnNewTimes, count);

@@ -9,6 +9,8 @@ namespace polhode {
 // come from the same step solved again on 16 nodes.
 inline constexpr int kStages = 8;
 inline constexpr int kMostNodes = 16;
+// These are enough for a step that ticks or breakpoints have cut far shorter than it might be.
+inline constexpr int kBriefStages = 4;
 
 // A state is (omega, q), in principal axes.
 inline constexpr int kStateSize = 7;

@@ -17,23 +17,32 @@ IDENTITY.flags.writeable = False
 _MATRIX_TOLERANCE = 1e-3
 
 
-def _are_single(*arrays: Array) -> bool:
-    """Python's own floats are ten times quicker for these, which a plain law calls with."""
-    return all(type(a) is np.ndarray and a.ndim == 1 and a.dtype == float for a in arrays)
+def _components(array: Array) -> Any:
+    """Those of the last axis. For a single vector, Python's own numbers are many times faster."""
+    return array.tolist() if array.ndim == 1 else np.moveaxis(array, -1, 0)
+
+
+def _joined(components: list[Any], *sources: Array) -> Array:
+    """As the last axis of an array, which holds symbols if a source does."""
+    if any(source.ndim > 1 for source in sources):
+        return np.stack(components, axis=-1)
+    for source in sources:
+        if source.dtype == object:
+            return np.fromiter(components, object).view(type(source))
+    return np.array(components, float)
 
 
 def multiply(a: Array, b: Array) -> Array:
     """Hamilton's product."""
-    is_single = _are_single(a, b)
-    ax, ay, az, aw = a.tolist() if is_single else np.moveaxis(a, -1, 0)
-    bx, by, bz, bw = b.tolist() if is_single else np.moveaxis(b, -1, 0)
+    a, b = np.asanyarray(a), np.asanyarray(b)
+    (ax, ay, az, aw), (bx, by, bz, bw) = _components(a), _components(b)
     product = [
         aw * bx + ax * bw + ay * bz - az * by,
         aw * by + ay * bw + az * bx - ax * bz,
         aw * bz + az * bw + ax * by - ay * bx,
         aw * bw - ax * bx - ay * by - az * bz,
     ]
-    return np.array(product) if is_single else np.stack(product, axis=-1)
+    return _joined(product, a, b)
 
 
 def conjugate(quaternion: Array) -> Array:
@@ -50,13 +59,13 @@ def from_rotation_vector(vector: Array) -> Array:
 
 def to_matrix(quaternion: Array) -> Array:
     """R, which takes body components to space components."""
-    x, y, z, w = np.moveaxis(quaternion, -1, 0)
+    x, y, z, w = _components(quaternion)
     entries = [
         *(w * w + x * x - y * y - z * z, 2 * (x * y - w * z), 2 * (x * z + w * y)),
         *(2 * (x * y + w * z), w * w - x * x + y * y - z * z, 2 * (y * z - w * x)),
         *(2 * (x * z - w * y), 2 * (y * z + w * x), w * w - x * x - y * y + z * z),
     ]
-    return np.stack(entries, axis=-1).reshape(*quaternion.shape[:-1], 3, 3)
+    return _joined(entries, quaternion).reshape(*quaternion.shape[:-1], 3, 3)
 
 
 def from_matrix(matrix: Array) -> Array:
@@ -69,14 +78,11 @@ def from_matrix(matrix: Array) -> Array:
 
 def to_space(quaternion: Array, vector_body: Array) -> Array:
     """R v."""
-    if _are_single(quaternion, vector_body):
-        (x, y, z, w), (a, b, c) = quaternion.tolist(), vector_body.tolist()
-        p, q, r = 2 * (y * c - z * b), 2 * (z * a - x * c), 2 * (x * b - y * a)
-        turn = w * p + (y * r - z * q), w * q + (z * p - x * r), w * r + (x * q - y * p)
-        return vector_body + turn
-    twice_cross = 2 * np.cross(quaternion[..., :3], vector_body)
-    turned = quaternion[..., 3:] * twice_cross + np.cross(quaternion[..., :3], twice_cross)
-    return vector_body + turned
+    vector_body = np.asanyarray(vector_body)
+    (x, y, z, w), (a, b, c) = _components(quaternion), _components(vector_body)
+    p, q, r = y * (2 * c) - z * (2 * b), z * (2 * a) - x * (2 * c), x * (2 * b) - y * (2 * a)
+    turn = w * p + (y * r - z * q), w * q + (z * p - x * r), w * r + (x * q - y * p)
+    return _joined([a + turn[0], b + turn[1], c + turn[2]], quaternion, vector_body)
 
 
 def to_body(quaternion: Array, vector_space: Array) -> Array:
@@ -86,8 +92,10 @@ def to_body(quaternion: Array, vector_space: Array) -> Array:
 
 def vertical(quaternion: Array) -> Array:
     """γ = Rᵀ e_z."""
-    x, y, z, w = np.moveaxis(quaternion, -1, 0)
-    return np.stack([2 * (x * z - w * y), 2 * (y * z + w * x), w * w - x * x - y * y + z * z], -1)
+    x, y, z, w = _components(quaternion)
+    return _joined(
+        [2 * (x * z - w * y), 2 * (y * z + w * x), w * w - x * x - y * y + z * z], quaternion
+    )
 
 
 def to_rotation(quaternion: Array) -> Rotation:
