@@ -45,8 +45,9 @@ POLHODE_INLINE Real splat(double value) {
 }
 
 // A store through this type can change only doubles. After a memcpy, the compiler would have to
-// read every pointer and flag again.
-using UnalignedVec = double __attribute__((vector_size(8 * kLanes), aligned(8)));
+// read every pointer and flag again. Clang would ignore the alignment if it stood after the `=`.
+using UnalignedVec __attribute__((aligned(8))) = Vec;
+static_assert(alignof(UnalignedVec) == 8);
 
 POLHODE_INLINE Vec load(const double* from) { return *reinterpret_cast<const UnalignedVec*>(from); }
 POLHODE_INLINE void store(double* to, Vec value) { *reinterpret_cast<UnalignedVec*>(to) = value; }

@@ -81,7 +81,7 @@ void constants(const FreeBodies& bodies, FreeBodyConstants* results, const Contr
     const free_body::Polhode& polhode = motions.polhode();
     const Vec period = motions.period(), precession_period = motions.precession_period();
     const Vec mode =
-        polhode.neutral | (polhode.k1 == 0) ? Vec{} : copysign(splat(1), polhode.lambda);
+        (polhode.neutral | (polhode.k1 == 0)) ? Vec{} : copysign(splat(1), polhode.lambda);
     const Vec m = polhode.k * polhode.k, m1 = polhode.k1 * polhode.k1;
     // The smaller of the two is the more accurate.
     const Mask near_one = m1 < m;
