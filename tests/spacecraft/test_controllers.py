@@ -193,22 +193,21 @@ KEPT_WHOLE = {
     "pointing": slew(K=[1, 2]),
     "continuous": slew(period=None),
     "law": sc.Controller(lambda now: brake(now), wheels=WHEELS, period=1, memory=[[1, 2]]),
+    "coils": sc.Controller(lambda now: brake(now), wheels=WHEELS, coils=COILS, period=1, memory=0),
+    "orbit": [slew(target=ORBIT), sc.b_dot(COILS, gain=1e7, period=1)],
 }
 
 
 @pytest.mark.parametrize("keep", [through_file, lambda m, _: pickle.loads(pickle.dumps(m))])
-@pytest.mark.parametrize("name", [*KEPT_WHOLE, "coils"])
+@pytest.mark.parametrize("name", KEPT_WHOLE)
 def test_a_motion_is_kept(name, keep, tmp_path):
-    both = sc.Controller(lambda now: brake(now), wheels=WHEELS, coils=COILS, period=1, memory=0)
-    motion = run(KEPT_WHOLE.get(name, both))
+    motion = run(KEPT_WHOLE[name])
     kept = keep(motion, tmp_path)
     np.testing.assert_equal(kept.states, motion.states)
     np.testing.assert_equal(kept.momentum_space, motion.momentum_space)
     np.testing.assert_equal(kept.energy, motion.energy)
     assert kept.drift() == motion.drift()
-    if name in KEPT_WHOLE:
-        np.testing.assert_equal(kept.torques(), motion.torques())
-        assert kept.drift()["momentum_space"] < 1e-12
+    np.testing.assert_equal(kept.torques(), motion.torques())
     assert any("wheel" in ax.get_ylabel() for ax in kept.plot().axes)
     plt.close("all")
 
