@@ -135,6 +135,7 @@ ENSEMBLES = {
         lambda x: sc.Drag(ORBIT, sc.Facets.box([1, 1, 2], center_of_mass=x), AIR),
         [[0, 0, 0.01], [0.02, 0, 0]],
     ),
+    "densities": (lambda x: sc.Drag(ORBIT, BOX, x), [1e-12, 9e-12]),
     "air": (lambda x: sc.Drag(ORBIT, BOX, sc.Atmosphere(x, 6.78e6, 6e4)), [1e-12, 9e-12]),
 }
 

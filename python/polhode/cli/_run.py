@@ -50,13 +50,19 @@ def _run(arguments: argparse.Namespace) -> None:
     for path in arguments.output:
         result.save(path)
     for path in arguments.plot:
-        write_figure(lambda figure: result.plot(figure=figure), path)
+        write_figure(lambda figure: _draw(result, figure), path)
     for path in arguments.animate:
         result.animate(as_path(path))
     if arguments.json:
         print_json({"title": scenario.title, **_facts(result)})
     else:
         print(printable(f"{scenario.title}\n{result}".lstrip("\n")))
+
+
+def _draw(result: Motion | SlowMotion, figure: Any) -> None:
+    result.plot(figure=figure)
+    further_rows = max(figure.axes[0].get_gridspec().nrows - 2, 0)  # as a spacecraft has
+    figure.set_figheight(figure.get_figheight() + 2.4 * further_rows)
 
 
 def _check_outputs(arguments: argparse.Namespace, scenario: Scenario) -> None:

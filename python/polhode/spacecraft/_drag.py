@@ -29,8 +29,8 @@ class Drag(FacetTerm):
     ----------
     orbit : Orbit
     facets : Facets
-    atmosphere : Atmosphere, callable or float
-        Or the density in kg/m³ as a function of time: a spline, a formula or a plain function.
+    atmosphere : Atmosphere, callable or array_like
+        Or the density in kg/m³: constant, or a spline, a formula or a plain function of time.
     earth_rate : array_like
         At which the air turns about z.
     """
@@ -45,7 +45,9 @@ class Drag(FacetTerm):
     def __init__(
         self, orbit: Orbit, facets: Facets, atmosphere: Any, *, earth_rate: ArrayLike = _earth.RATE
     ) -> None:
-        if not isinstance(atmosphere, Atmosphere):
+        if isinstance(atmosphere, list | np.ndarray):  # a constant density for each member
+            atmosphere = Atmosphere(atmosphere, _earth.RADIUS, 1e30)
+        elif not isinstance(atmosphere, Atmosphere):
             self._profiles, atmosphere = (_as_density(atmosphere),), None
         super().__init__(
             orbit=as_orbit(orbit),

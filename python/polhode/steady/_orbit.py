@@ -99,7 +99,10 @@ def orbit_equilibria(body: Body, orbit: Torque | float) -> list[OrbitEquilibrium
     body, terms = as_single(body, orbit)
     term = terms[0] if len(terms) == 1 else None
     if not isinstance(term, GravityGradient) or term._constant_factor != 1:
-        raise InputError(f"orbit must be a GravityGradient alone, or a number, but is {orbit!r}")
+        raise InputError(
+            "orbit must be a GravityGradient alone, that of polhode.torques, or a number: the mean "
+            f"motion, 2π / period. But it is {orbit!r}"
+        )
     if term.eccentricity > TOLERANCE:
         raise InputError(
             f"orbit must be circular, but its eccentricity is {show(term.eccentricity)}; no "
