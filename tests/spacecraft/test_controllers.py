@@ -93,6 +93,14 @@ def test_pointing_takes_the_short_way_and_arrives(period):
 
 
 @either_clock
+def test_the_drift_of_a_slew_from_rest_to_rest_needs_no_sample_on_the_way(period):
+    motion = ph.simulate(BODY, [0, 0, 0], 400, torque=slew(period=period))
+    assert motion.drift()["momentum_space"] < 1e-12
+    motion.omega[2] += 1e-6
+    assert motion.drift()["momentum_space"] == pytest.approx(4e-4)
+
+
+@either_clock
 def test_pointing_follows_an_orbits_frame_without_lag(period):
     orbit = sc.Orbit.from_elements(7e6, 0, 1.0, 0.4)
     motion = ph.simulate(BODY, [0, 0, 0], [900, 3000], torque=slew(target=orbit, period=period))

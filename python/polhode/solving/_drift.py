@@ -61,7 +61,7 @@ def _scales(setting: Setting, motion: Motion) -> Scales:
     if orbit is not None:
         potential = potential + setting.orbit[1] * 3 * orbit.mean_motion**2 * largest
     rate, momentum = norm(problem.omega), norm(apply(problem.body.inertia, problem.omega))
-    energy = setting.kinetic_energy
+    energy, is_still = setting.kinetic_energy, momentum == 0
 
     # A torque that varies can spin a body up from rest, so there only the samples tell its size.
     driven = ~(setting.others_are() | setting.orbit[1])
@@ -80,6 +80,11 @@ def _scales(setting: Setting, motion: Motion) -> Scales:
             start, spin = slot.state.start, motion._states[slot.key]
             momentum = np.maximum(momentum, np.maximum(norm(inertia * start), peak(inertia * spin)))
             energy = energy + dot(inertia * start, start) / 2
+            is_still = is_still & ~start.any(axis=-1)
+        # The samples of a slew from rest to rest may miss all of its momentum. So that counts as
+        # no less than what turns the body by a radian in the run.
+        if spinning(problem.slots) and (span := np.abs(motion.t - problem.t0).max(initial=0)):
+            momentum = np.maximum(momentum, np.where(is_still, largest / span, 0.0))
 
     gain = np.sqrt(potential / largest)
     sizes = (
