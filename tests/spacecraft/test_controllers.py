@@ -94,7 +94,9 @@ def test_pointing_takes_the_short_way_and_arrives(period):
 
 @either_clock
 def test_the_drift_of_a_slew_from_rest_to_rest_needs_no_sample_on_the_way(period):
-    motion = ph.simulate(BODY, [0, 0, 0], 400, torque=slew(period=period))
+    motion = ph.simulate(
+        BODY, [0, 0, 0], 400, torque=slew(sc.Wheels(np.eye(3), 0.05), period=period)
+    )
     assert motion.drift()["momentum_space"] < 1e-12
     motion.omega[2] += 1e-6
     assert motion.drift()["momentum_space"] == pytest.approx(4e-4)
