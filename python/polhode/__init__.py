@@ -17,6 +17,10 @@ _ROOMS = "elliptic fitting gyrostat plot precession rotation spacecraft steady t
 _NAMES = {
     "base._errors": "InputError IntegrationError NoExactSolution PolhodeError PolhodeWarning",
     "body._body": "Body",
+    "chaos._lyapunov": "Lyapunov lyapunov",
+    "chaos._periodic": "PeriodicMotion periodic",
+    "chaos._poincare": "Poincare poincare",
+    "chaos._portrait": "portrait",
     "chaos._sensitivity": "Sensitivity sensitivity",
     "fitting": "fit",
     "formulas._formula": "formula",
@@ -58,6 +62,13 @@ if _typing.TYPE_CHECKING:
     from .base._errors import PolhodeError as PolhodeError
     from .base._errors import PolhodeWarning as PolhodeWarning
     from .body._body import Body as Body
+    from .chaos._lyapunov import Lyapunov as Lyapunov
+    from .chaos._lyapunov import lyapunov as lyapunov
+    from .chaos._periodic import PeriodicMotion as PeriodicMotion
+    from .chaos._periodic import periodic as periodic
+    from .chaos._poincare import Poincare as Poincare
+    from .chaos._poincare import poincare as poincare
+    from .chaos._portrait import portrait as portrait
     from .chaos._sensitivity import Sensitivity as Sensitivity
     from .chaos._sensitivity import sensitivity as sensitivity
     from .fitting import fit as fit

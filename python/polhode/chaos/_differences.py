@@ -33,6 +33,7 @@ class Differences:
         graph, (call,) = result.graph, result.args
         if call not in self._slopes:
             self._slopes[call] = graph.node("call", (*call.args, *changes), Slopes(call.data))
+        self._slopes[call].data.is_used[result.data] = True
         total, first = graph.constant(0.0), result.data * (len(changes) - 1)
         for number, change in enumerate(changes[1:], first):
             total += chain(change, graph.node("result", (self._slopes[call],), number))
@@ -53,6 +54,7 @@ class Slopes:
         self._subject = function.law.subject if is_plain else "the compiled torque"
         self._may_jump = is_plain and function.law.may_remember  # between its ticks
         self._lengths = [math.prod(s) for s in function.shapes[1:]] if is_plain else [3, 4]
+        self.is_used = np.zeros(function.size, bool)  # the other results may jump
         self.size = function.size * sum(self._lengths)
 
     def __call__(self, member: IndexArray, both: Array) -> Array:
@@ -86,7 +88,8 @@ class Slopes:
         count = offsets.shape[1]
         moved = np.repeat(arguments, count, axis=0)
         moved[np.arange(len(moved)), np.repeat(column, count)] += offsets.ravel()
-        return self._values(np.repeat(member, count), moved).reshape(len(member), count, -1)
+        values = np.where(self.is_used, self._values(np.repeat(member, count), moved), 0)
+        return values.reshape(len(member), count, -1)
 
     def _slopes(self, line: Any, step: Array) -> tuple[Array, BoolArray]:
         values = self._along(line, step[:, None] * _OFFSETS)

@@ -55,6 +55,11 @@ class Variational(Equations):
             ]
         self._differences = Differences()
         self._torque = self._total_torque()
+        self.acting = acting_states(self)
+        zero = self.graph.constant(0.0)
+        self._rates = [
+            x if acts else zero for x, acts in zip(self.rates, self.acting, strict=False)
+        ]
         self._columns = [self._column(number) for number in range(self.count)]
 
         self._inertia = carrier_inertia(self.parts.body.inertia, self.slots)
@@ -103,7 +108,7 @@ class Variational(Equations):
     def _source(self, seeds: Changes, acceleration: Sequence[Symbol]) -> list[Symbol]:
         """What other changes than those of ω and θ add to the rates of δω and δx."""
         body = flat(self.graph, [*self._inertia.ravel(), *self.parts.body.rotor_momentum])
-        changes = self._changes([*self._torque, *body, *self.rates], seeds)
+        changes = self._changes([*self._torque, *body, *self._rates], seeds)
         inertia, rotor = symbols(changes[3:12], (3, 3)), symbols(changes[12:15])
         inertia, rotor = self._turn.T @ inertia @ self._turn, rotor @ self._turn
         torque = symbols(changes[:3]) - inertia @ symbols(acceleration)
@@ -112,7 +117,7 @@ class Variational(Equations):
 
     def _column_rates(self) -> list[Symbol]:
         acceleration = self._acceleration()
-        outputs = acceleration + self.rates
+        outputs = acceleration + self._rates
         slopes = symbols(
             (x for unit in np.eye(6) for x in self._changes(outputs, self._seeds(unit))), (6, -1)
         )
@@ -126,11 +131,11 @@ class Variational(Equations):
 
     def _leads(self, acceleration: Sequence[Symbol]) -> dict[Symbol, list[Symbol]]:
         """For each switch g that may hold a jump, δg / g′: how much sooner each column meets it."""
-        found = {n: _switching_function(n) for n in in_order(self._torque + self.rates)}
+        found = {n: _switching_function(n) for n in in_order(self._torque + self._rates)}
         functions = {node: g for node, g in found.items() if g is not None}
         if not functions:
             return {}
-        flow = self._seeds(symbols([*acceleration, *self.omega, *self.rates]))
+        flow = self._seeds(symbols([*acceleration, *self.omega, *self._rates]))
         speeds = self._changes([*functions.values()], flow | {self.now.t: self.graph.constant(1.0)})
         changes = [
             self._changes([*functions.values()], {**self._seeds(column), **source})
@@ -142,20 +147,25 @@ class Variational(Equations):
             if any(change.level or change.data for change in own)
         }
 
+    def _acting_updates(self, clock: Clock) -> dict[int, Symbol]:
+        return {k: x for k, x in clock.updates.items() if self.acting[k]}
+
     def _varied_clock(self, clock: Clock) -> Clock:
         """A tick multiplies each column by the slope of its update."""
         shift = self._all_integrated() - self.integrated
         updates = {k + shift * (k >= self.integrated): x for k, x in clock.updates.items()}
+        acting = self._acting_updates(clock)
         for number, (column, source) in enumerate(zip(self._columns, self.sources, strict=True)):
-            changes = self._changes([*clock.updates.values()], {**self._seeds(column), **source})
+            changes = self._changes([*acting.values()], {**self._seeds(column), **source})
             own = self._places(number)[6:]
-            updates |= {own[k]: x for k, x in zip(clock.updates, changes, strict=True)}
+            updates |= {own[k]: x for k, x in zip(acting, changes, strict=True)}
         return Clock(clock.period, updates)
 
     @property
     def outputs(self) -> list[Symbol]:
-        """All that the terms work out."""
-        return [*self._torque, *self.rates, *(x for c in self.clocks for x in c.updates.values())]
+        """All that the terms work out, and that matters to the body."""
+        updates = (x for clock in self.clocks for x in self._acting_updates(clock).values())
+        return [*self._torque, *self._rates, *updates]
 
     @property
     def calls(self) -> list[Any]:
@@ -185,11 +195,25 @@ class Variational(Equations):
         return Tape(
             self._torque + self.rates + self._column_rates(),
             [self._varied_clock(clock) for clock in self.clocks],
+            self.events,
             integrated=self._all_integrated(),
             held=width + keeps_apart * sum(where.shape) - self._all_integrated(),
             is_rough=self.is_rough,
-            columns=Columns(where, weights, acceleration + self.rates, self._leads(acceleration)),
+            columns=Columns(where, weights, acceleration + self._rates, self._leads(acceleration)),
         )
+
+
+def acting_states(equations: Equations) -> Array:
+    """For each further state, whether the torque depends on it in the end. A tally does not."""
+    numbers = {state: number for number, state in enumerate(equations.further)}
+    acting, outputs = np.zeros(len(numbers), bool), equations._total_torque()
+    while found := [
+        k for k in map(numbers.get, in_order(outputs)) if k is not None and not acting[k]
+    ]:
+        acting[found] = True
+        outputs = [equations.rates[k] for k in found if k < equations.integrated]
+        outputs += [c.updates[k] for c in equations.clocks for k in found if k in c.updates]
+    return acting
 
 
 def _switching_function(node: Symbol) -> Symbol | None:

@@ -21,10 +21,11 @@ from ..formulas._graph import in_order
 from ..formulas._tape import Tape
 from ..model._problem import Problem
 from ..model._states import spinning, width_of
+from ..torques import Compiled
 from ._equations import Variational, places
 from ._parameters import Parameter, set_apart
 
-_FULL_ACCURACY = 1e-16
+FULL_ACCURACY = 1e-16
 # Steps must not chase the rounding of differences.
 _DIFFERENCED_ACCURACY = 1e-10
 _MOST_KEPT_TAPES = 32
@@ -37,7 +38,8 @@ class Followed(NamedTuple):
     omega: Array
     quaternion: Array
     further: Array
-    # (…, 6 + further states, columns), in the user's axes. Of an inner part it is the whole spin.
+    # (…, 6 + further states, columns), in the user's axes. Of an inner part it is the whole spin,
+    # and of a state that does not act on the body it is zero.
     changes: Array
     logarithms: Array  # of what the columns have been divided by, if they are kept apart
     failures: list[Failures]
@@ -62,6 +64,7 @@ def follow(
     `start` is `(rows, columns)`, for each member or for all. If it has only six rows, the further
     states start as their terms say; `further` replaces that start, as rows for the core. `sizes`
     are the `typical_sizes`. If it `keeps_apart` the columns, they are orthonormal in those units.
+    If the problem has a `deadline`, each member's one sample is at its own.
     """
     problem, arrays = set_apart(problem, parameters)
     stated, free = CoreProblem(problem, bare=True), start.shape[-1]
@@ -84,6 +87,7 @@ def follow(
             equations.fit_differences(sizes.reshape(*problem.shape, -1))
         if width and parameters:
             columns[:, 6:] += _start_changes(equations, problem.size)
+        columns[:, 6:][:, ~equations.acting] = 0
         tape, inputs = equations.tape(keeps_apart=keeps_apart), equations.inputs
         if key is not None:
             if len(_tapes) >= _MOST_KEPT_TAPES:
@@ -102,8 +106,13 @@ def follow(
         rows[:, -count - len(where) : -count] = 1 / sizes
     stated.use(tape, inputs, rows)
 
-    tolerance = _DIFFERENCED_ACCURACY if is_differenced else _FULL_ACCURACY
-    (omega, quaternion, states), outcome = _run(problem, stated, times, tolerance, threads, report)
+    tolerance = _DIFFERENCED_ACCURACY if is_differenced else FULL_ACCURACY
+    (omega, quaternion, states), outcome = run_stated(
+        problem, stated, times, tolerance, threads, report
+    )
+    for hits in outcome.hits:
+        omega[hits.member, 0], quaternion[hits.member, 0] = hits.omega, hits.quaternion
+        states[hits.member, 0] = hits.further
     changes = states[..., where]
     if turn is not None:
         _turn(changes, turn[:, None])
@@ -125,13 +134,14 @@ def _explained(cause: str) -> str:
 
 def typical_sizes(problem: Problem, times: Array, threads: int, report: Report) -> Array:
     """How large each row of a column is for each member, from a run with no disturbance."""
+    problem = dataclasses.replace(problem, events=())
     stated = CoreProblem(problem, times, freezes=True)
     for call in stated.python_calls:  # each is about to be called again
         call.law = dataclasses.replace(call.law, may_remember=False)
     ends = times.min(initial=problem.t0), times.max(initial=problem.t0)
     # Uneven, so that they keep in step with no period.
     samples = ends[0] + (ends[1] - ends[0]) * np.linspace(0, 1, 32) ** np.pi
-    (omega, _, further), _ = _run(problem, stated, samples, 1e-9, threads, report)
+    (omega, _, further), _ = run_stated(problem, stated, samples, 1e-9, threads, report)
     sizes = np.ones((problem.size, 6 + further.shape[-1]))
     rate = np.fmax.reduce(np.abs(omega), axis=(1, 2), initial=0)
     sizes[:, :3] = np.maximum(rate, 1 / (ends[1] - ends[0] or 1))[:, None]
@@ -141,7 +151,7 @@ def typical_sizes(problem: Problem, times: Array, threads: int, report: Report) 
     return sizes
 
 
-def _run(
+def run_stated(
     problem: Problem,
     stated: CoreProblem,
     times: Array,
@@ -149,6 +159,7 @@ def _run(
     threads: int,
     report: Report,
 ) -> tuple[list[Array], Outcome]:
+    """The samples of ω, the quaternion and all of the core's further states; and the rest."""
     width = stated.laws.integrated + stated.laws.held if stated.laws else 0
     outputs = allocate(*((problem.size, times.size, n) for n in (3, 4, width)))
     ascends = all_true(times[1:] >= times[:-1])
@@ -165,7 +176,8 @@ def _widths(problem: Problem) -> tuple[int, int]:
 def _key(problem: Problem, frame: Array, request: Hashable) -> tuple[Hashable | None, Inputs]:
     """What tells this tape from all others, if it can be kept; and then its inputs."""
     structures, inputs = [term._structure() for term in problem.terms], Inputs(problem.shape)
-    if None in structures or problem.slots or any(t._kind == "compiled" for t in problem.terms):
+    is_compiled = any(isinstance(term, Compiled) for term in problem.terms)
+    if None in structures or problem.slots or problem.events or is_compiled:
         return None, inputs
     Parts(frame, problem.body, problem.omega, problem.terms).converted(inputs.note)
     return (*structures, inputs.pattern(), request), inputs

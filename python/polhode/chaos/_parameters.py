@@ -151,9 +151,11 @@ def _offers(holder: Parameters, path: Path) -> Iterator[tuple[object, Offer]]:
     for name, rank in holder._ranks.items():
         shape = getattr(holder, name).shape
         for public in (name, getattr(holder, "_stored_as", {}).get(name, name)):
-            if not public.startswith("_"):
+            if not (public.startswith("_") or name in holder._fixed):
                 own[public] = (*path, name), shape[len(shape) - rank :]
     for name, part in holder._present_parts().items():
+        if name.startswith("_"):
+            continue
         inner = list(_offers(part, (*path, name)))
         yield from inner
         own |= {f"{name}.{key}": place for key, place in inner[-1][1].items()}

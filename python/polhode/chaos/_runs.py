@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base._arrays import Array, allocate
+from ..base._arrays import Array, IndexArray, allocate
 from ..base._errors import InputError
-from ..base._running import Progress, Report, thread_count
+from ..base._running import Progress, Report, part_of, thread_count
 from ..engine._ensemble import Part, run_ensemble
 from ..engine._failures import Failures, simulation_error
+from ..formulas._formula import formula
+from ..model._events import Event
 from ..model._problem import Problem
+from ..model._result import Result
 from ..model._states import by_name, width_of
 from ..motion._motion import Motion
 
 DIFFERENCED = "by central differences, since a function is not a formula; good to about 1e-8"
 # As for `simulate`.
 _LONGEST_RUN = 1e100
+_MOST_SCRATCH = 2**22
 
 
 class Notes(NamedTuple):
@@ -42,8 +47,10 @@ class Runs:
         shapes: Sequence[tuple[int, ...]],
         executor: Any,
         progress: bool | None,
+        scratch: int = 0,
     ) -> None:
-        """`work` fills an array of each of `shapes` for each member."""
+        """For each member `work` fills an array of each shape, and needs `scratch` numbers."""
+        work = functools.partial(_in_batches, work, max(_MOST_SCRATCH // max(scratch, 1), 1))
         self.arrays = allocate(*(problem.shape + shape for shape in shapes))
         flat = [a.reshape(problem.size, *s) for a, s in zip(self.arrays, shapes, strict=True)]
         with Progress(progress) as report:
@@ -52,8 +59,8 @@ class Runs:
         self.steps = sum(each.steps for each in notes)
         self.is_differenced = any(each.is_differenced for each in notes)
 
-    def require_finished(self, motion: Motion) -> None:
-        """Raise an `IntegrationError` that carries `motion`, if any member failed."""
+    def require_finished(self, result: Result, problem: Problem) -> None:
+        """Raise an `IntegrationError` that carries `result`, if any member failed."""
         failures = [
             each._replace(members=each.members + part.members.start)
             for part in self._parts
@@ -62,7 +69,51 @@ class Runs:
         ]
         lost = [part for part in self._parts if part.fault is not None]
         if failures or lost:
-            raise simulation_error(motion, failures, lost)
+            whole = Result()  # the crossings of a section count their members differently
+            whole._problem = problem
+            error = simulation_error(whole, failures, lost)
+            error.motion = result
+            raise error
+
+
+def _in_batches(
+    work: Work, most: int, problem: Problem, outputs: Sequence[Array], report: Report
+) -> Notes:
+    if problem.size <= most:
+        return work(problem, outputs, report)
+    count, failures, steps = -(-problem.size // most), [], 0
+    for number in range(count):
+        first, end = (i * problem.size // count for i in (number, number + 1))
+        share = part_of(report, number / count, (number + 1) / count)
+        notes = work(problem.take(range(first, end)), [o[first:end] for o in outputs], share)
+        failures += [each._replace(members=each.members + first) for each in notes.failures]
+        steps += notes.steps
+    return Notes(failures, steps, notes.is_differenced)
+
+
+def _past(t: Any, omega: Any, quaternion: Any, end: Any) -> Any:
+    return t - end
+
+
+def deadline(end: Array) -> Event:
+    """An event that stops each member at its own time, and goes with it into any part."""
+    return Event(formula(_past, args=(np.asarray(end),)), 1, 0)
+
+
+def time_of(event: Any, members: int) -> Array:
+    """Those of a `deadline`, for the members of a part."""
+    return np.broadcast_to(event.function.args[0].ravel(), members)
+
+
+def picked(array: Array, problem: Problem, members: Any) -> Array:
+    """Some members' part of an array that begins with the ensemble's shape."""
+    return array.reshape(problem.size, *array.shape[len(problem.shape) :])[members, ...]
+
+
+def tally(verdicts: Any) -> str:
+    """How many members have each verdict."""
+    words, counts = np.unique(verdicts, return_counts=True)
+    return ", ".join(f"{word} ({count:,})" for word, count in zip(words, counts, strict=True))
 
 
 def threads_for(threads: Any, executor: Any) -> int:
@@ -85,10 +136,20 @@ def sample_shapes(problem: Problem, shape: tuple[int, ...]) -> list[tuple[int, .
     return [(*shape, width) for width in (3, 4, width_of(problem.slots))]
 
 
-def motion_of(problem: Problem, t: Array, samples: Sequence[Array], steps: int = 0) -> Motion:
-    """From ω, the quaternion and the further states."""
-    states, reason = by_name(problem.slots, samples[2]), "the integrator follows disturbances too"
-    motion = Motion(problem, t, *samples[:2], exact=False, reason=reason, states=states)
+def motion_of(
+    problem: Problem,
+    t: Array,
+    samples: Sequence[Array],
+    steps: int,
+    member: IndexArray | None = None,
+) -> Motion:
+    """From ω, the quaternion and the further states. With `member`, each has its own time."""
+    states = by_name(problem.slots, samples[2])
+    reason = "disturbances and sections are followed by the integrator"
+    problem = problem if member is None else problem.take(member)
+    motion = Motion(
+        problem, t, *samples[:2], exact=False, reason=reason, member=member, states=states
+    )
     motion._steps = steps
     return motion
 

@@ -15,6 +15,7 @@ from ..base._public import public
 from ..base._running import Report
 from ..body._body import Body
 from ..model._problem import Problem
+from ..model._states import width_of
 from ..model._times import UNSTATED_T0, warn_if_clock_readings
 from ..motion._motion import Motion
 from . import _runs
@@ -66,20 +67,34 @@ class Sensitivity:
         return (product + product.swapaxes(-1, -2)) / 2
 
     def __getitem__(self, index: Any) -> Sensitivity:
-        members, motion = self.motion._members(index, "result", "transition"), self.motion
+        members, problem = self.motion._members(index, "result", "transition"), self.motion._problem
+        derivatives = {k: _runs.picked(a, problem, members) for k, a in self.derivatives.items()}
+        transition = _runs.picked(self.transition, problem, members)
+        return Sensitivity(self.motion[index], transition, derivatives, self.differenced)
 
-        def picked(array: Array) -> Array:
-            return array.reshape(motion._problem.size, *array.shape[len(motion.shape) :])[members]
+    def plot(self, figure: Any = None) -> Any:
+        """Draw how far ω and the attitude move for a unit of each cause, against time.
 
-        derivatives = {key: picked(array) for key, array in self.derivatives.items()}
-        return Sensitivity(motion[index], picked(self.transition), derivatives, self.differenced)
+        Parameters
+        ----------
+        figure : matplotlib.figure.Figure, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        from ._figures import draw_gains
+
+        return draw_gains(self, figure)
 
     def __repr__(self) -> str:
         motion, rows = self.motion, {}
+        title = f"Sensitivity of {_runs.whose(motion.shape)}"
         if self.transition.size:
             last = int(np.abs(motion.t - motion._problem.t0).argmax())
             final = self.transition.reshape(-1, motion.t.size, 6, 6)[:, last]
-            rows["at"] = f"t = {motion.t.flat[last]:.6g}, the largest gain is"
+            title += f": the largest gains at t = {motion.t.flat[last]:.6g}"
             for name, (i, j) in _BLOCKS.items():
                 gain = np.linalg.norm(final[:, i : i + 3, j : j + 3], 2, axis=(1, 2)).max()
                 rows[name] = f"{gain:.4g}"
@@ -87,7 +102,7 @@ class Sensitivity:
             rows["parameters"] = ", ".join(map(label_of, self.derivatives))
         if self.differenced:
             rows["slopes"] = _runs.DIFFERENCED
-        return _runs.summary(f"Sensitivity of {_runs.whose(motion.shape)}", rows)
+        return _runs.summary(title, rows)
 
 
 _BLOCKS = {"δω from δω": (0, 0), "δω from δθ": (0, 3), "δθ from δω": (3, 0), "δθ from δθ": (3, 3)}
@@ -136,9 +151,11 @@ def sensitivity(
     job = _Job(times.ravel(), tuple(found.values()), _runs.threads_for(threads, executor))
     shapes = _runs.sample_shapes(problem, times.shape)
     shapes += [(*times.shape, 6, *shape) for shape in [(6,), *(p.shape for p in found.values())]]
-    runs = _runs.Runs(problem, job, shapes, executor, progress)
+    columns = 7 + sum(len(each.entries) for each in found.values())
+    scratch = times.size * columns * (6 + width_of(problem.slots))
+    runs = _runs.Runs(problem, job, shapes, executor, progress, scratch)
     motion = _runs.motion_of(problem, times, runs.arrays, runs.steps)
-    runs.require_finished(motion)
+    runs.require_finished(motion, problem)
     derivatives = dict(zip(found, runs.arrays[4:], strict=True))
     return Sensitivity(motion, runs.arrays[3], derivatives, runs.is_differenced)
 

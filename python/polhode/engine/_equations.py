@@ -18,7 +18,7 @@ from ..formulas._switches import FURTHER, OMEGA, QUATERNION, T0, T
 from ..formulas._symbols import flat, symbols
 from ..formulas._tape import Clock, Tape, Watch
 from ..model._problem import Problem
-from ..model._states import by_name, seen_by, slots_of, spinning, width_of
+from ..model._states import added_momentum, by_name, seen_by, slots_of, spinning, width_of
 from ..torques._now import Now
 from ..torques._profiles import Piecewise, factor_of
 from ..torques._torque import Term
@@ -136,6 +136,7 @@ class Equations:
             parts.start_omega,
             self._to_symbols,
             problem.shape,
+            added_momentum(self.slots, states),
         )
 
     def _seen_by(self, term: int | None) -> Now:

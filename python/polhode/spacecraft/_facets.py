@@ -57,6 +57,7 @@ class Facets(Parameters):
         "specular": 1,
         "diffuse": 1,
     }
+    _fixed = ("normal",)
     _advice = "They act through Drag or Radiation."
     area: Array
     normal: Array

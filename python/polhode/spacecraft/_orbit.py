@@ -39,6 +39,7 @@ class Orbit(Parameters):
 
     _part_kind = "orbit"
     _ranks: ClassVar = {"mu": 0, "_period": 0, "_epoch": 0}
+    _fixed = ("mu",)
     _parts = ("_path",)
     _settings = ("_is_dated",)
     _advice = "Its torque is GravityGradient(orbit)."

@@ -54,6 +54,7 @@ class Pointing(Loop):
 
     _kind = "pointing"
     _ranks: ClassVar = Loop._ranks | {"target": 1, "K": 0, "P": 0}
+    _fixed = ("target",)
     _parts: ClassVar = ("wheels", "orbit")
     wheels: Wheels
     target: Array

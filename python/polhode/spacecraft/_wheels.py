@@ -58,6 +58,7 @@ class Wheels(Term):
     _ranks: ClassVar = {"axes": 2, "_allocation": 2} | dict.fromkeys(
         ["inertia", *_DEFAULTS, "speed_band", "coulomb_width"], 1
     )
+    _fixed = ("axes",)
     _settings: ClassVar = ("name",)
     axes: Array
     inertia: Array

@@ -69,6 +69,7 @@ class Now:
     start_omega: Any
     to_symbols: MemberMap  # for any further parameter, given its rank
     ensemble: Shape
+    inner_momentum: Any  # what wheels and dampers add to that of the body with them locked
 
     def call(self, law: Law, *arguments: Any) -> list[Any]:
         """The results of a user's function, traced or called back. The time comes first."""

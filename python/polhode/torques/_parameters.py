@@ -17,6 +17,8 @@ class Parameters:
 
     # The attributes that hold its arrays, each with the number of trailing axes that it owns.
     _ranks: ClassVar[dict[str, int]] = {}
+    # Those of them that were normalised, or that others came from, so that none can vary alone.
+    _fixed: ClassVar[tuple[str, ...]] = ()
     # Those that hold other `Parameters`, or None.
     _parts: ClassVar[tuple[str, ...]] = ()
     # Those that hold words or flags which its formula reads.
