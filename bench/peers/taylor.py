@@ -23,7 +23,7 @@ def variables():
     return hy.make_vars(*"pqrxyzw")
 
 
-def _equations(top, real, torque=None):
+def equations(top, real, torque=None):
     """Euler's equations with every constant folded. Only a free ensemble's moments may vary.
 
     `torque(t, omega, quaternion)` adds to the weight's.
@@ -46,6 +46,13 @@ def _equations(top, real, torque=None):
     return list(zip((p, q, r, x, y, z, w), rates + turning, strict=True))
 
 
+def options_for(real):
+    if real is np.float64:
+        # fast_math and slp_vectorize are left off: on these equations they slow it down.
+        return {"force_avx512": _native.level() == "avx512"}
+    return {"fp_type": real, "compact_mode": True, "high_accuracy": True}
+
+
 class Integrator:
     """Compiled once for a problem: for one body, or with `batch` for so many at a time."""
 
@@ -53,13 +60,9 @@ class Integrator:
         self.top, self.real, self.batch, self.torque = top, real, batch, torque
         kind = hy.taylor_adaptive_batch if batch else hy.taylor_adaptive
         state = np.ones((7, batch) if batch else 7, real)
-        if real is np.float64:
-            # fast_math and slp_vectorize are left off: on these equations they slow it down.
-            options["force_avx512"] = _native.level() == "avx512"
-        else:
-            options |= {"fp_type": real, "compact_mode": True, "high_accuracy": True}
+        options |= options_for(real)
         started = time.perf_counter()
-        self.taylor = kind(_equations(top, real, torque), state, **options)
+        self.taylor = kind(equations(top, real, torque), state, **options)
         self.compile_seconds = time.perf_counter() - started
 
     def with_tolerance(self, tol):

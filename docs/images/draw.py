@@ -1,6 +1,6 @@
 """Redraws the pictures of the manual: `python docs/images/draw.py [NAME ...]`.
 
-The stability map is slow, and is drawn only when it is named.
+The stability chart and map are slow, and are drawn only when they are named.
 """
 
 import contextlib
@@ -102,6 +102,34 @@ def fit():
     return ph.fit(t, omega=measured.clip(-16, 16), limit=16).plot()
 
 
+def sensitivity():
+    damping, t = ph.torques.Damping(0.01), np.linspace(0, 60, 601)
+    options = {"torque": damping, "parameters": ["inertia", (damping, "coefficients")]}
+    return ph.sensitivity(ph.Body([1, 2, 2.5]), [0.01, 1, 0.01], t, **options).plot()
+
+
+def lyapunov():
+    options = {"attitude": [0.1, 0.2, 0, 1], "torque": ph.torques.GravityGradient(1, 0.1)}
+    return ph.lyapunov(ph.Body([0.5956, 0.8595, 1]), [0.1, 0.1, 1], 6000, **options).plot().figure
+
+
+def portrait():
+    top, weight = (
+        ph.Body([1.2, 1.7, 2.3], mass=1, center_of_mass=[0.1, 0.2, 0.3]),
+        ph.torques.Gravity(1),
+    )
+    return ph.portrait(top, 1000, energy=1, vertical_momentum=0.4, torque=weight).plot().figure
+
+
+def stability_chart():
+    e, gap = np.linspace(0, 0.2, 120), np.linspace(0.005, 0.2, 120)
+    bodies = ph.Body.from_moments(np.stack([0.8 + 0 * gap, 0.8 + gap, 1 + 0 * gap], axis=-1))
+    orbits = ph.torques.GravityGradient(1, e[:, None])
+    ax = ph.periodic(bodies, [0, 0, 1], 2 * np.pi, torque=orbits).plot(e, 3 * gap)
+    ax.set(xlabel="eccentricity", ylabel="3(B − A)/C")
+    return ax.figure
+
+
 def stability_map():
     script = HERE.parent.parent / "examples" / "stability_map.py"
     subprocess.run([sys.executable, script], cwd=HERE, check=True)
@@ -109,7 +137,10 @@ def stability_map():
 
 if __name__ == "__main__":
     quick = (fit, flipping_box, overview, curves, ensemble, slow_top, detumbling, slew)
-    drawings = {draw.__name__.replace("_", "-"): draw for draw in (*quick, stability_map)}
+    quick += (sensitivity, lyapunov, portrait)
+    drawings = {
+        draw.__name__.replace("_", "-"): draw for draw in (*quick, stability_chart, stability_map)
+    }
     for name in sys.argv[1:] or list(drawings)[: len(quick)]:
         path, figure = HERE / f"{name}.png", drawings[name]()
         if figure is not None:

@@ -41,12 +41,12 @@ def test_reference_case(case, copies, simd_level):
         parameters=[key for key, _ in places],
     )
     expected = {name: np.array(values)[: len(times)] for name, values in case["expected"].items()}
-    assert_near(result.motion.omega, expected["omega"], 1e-9, -1)
-    assert_near(result.transition, expected["transition"], 1e-9)
+    assert_near(result.motion.omega, expected["omega"], 1e-10, -1)
+    assert_near(result.transition, expected["transition"], 1e-10)
     for number, (key, index) in enumerate(places):
         index = index * 2 if key == "inertia" and len(index) == 1 else index
         assert_near(
-            result.derivatives[key][..., *index], expected["derivatives"][:, number], 1e-9, -1
+            result.derivatives[key][..., *index], expected["derivatives"][:, number], 1e-10, -1
         )
 
 

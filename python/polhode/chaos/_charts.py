@@ -59,7 +59,9 @@ def _chart(
         shades = ListedColormap(colormaps["YlOrRd"](np.linspace(0.25, 1, 192)))
         rest = np.where(np.isnan(flat), values, np.nan)
         mesh = ax.pcolormesh(*grid, rest, cmap=shades, norm=scale, **common)
-        ax.figure.colorbar(mesh, ax=ax, label=label)
+        bar = ax.figure.colorbar(mesh, ax=ax, label=label, format="%g")
+        if isinstance(scale, LogNorm) and np.nanmax(rest) < 10:
+            bar.ax.yaxis.set_minor_formatter("{x:g}")
     if seen := [word for word in colors if np.any(verdict == word)]:
         ax.legend([Patch(facecolor=colors[word], edgecolor=GREY) for word in seen], seen, **_ABOVE)
 
