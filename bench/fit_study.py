@@ -16,13 +16,15 @@ from scipy.spatial.transform import Rotation
 import polhode as ph
 
 
-def tumbling(random, samples=300, turn=30.0, drag=0.0, flat=False):
+def tumbling(random, samples=300, turn=30.0, drag=0.0, flat=False, flips=False):
     """The true ratios, and a motion at uneven times. Shape, axes and start are all random."""
     spreads = random.dirichlet([2, 2, 2]) * [1, 1, not flat]
     moments = np.sort(spreads.sum() - spreads)
     axes, attitude = Rotation.random(2, random)
     body = ph.Body(axes.as_matrix() * moments @ axes.as_matrix().T)
     omega = Rotation.random(None, random).apply([1, 0, 0])
+    if flips:
+        omega = axes.apply([0, 1, 0]) + omega * 10 ** random.uniform(-3, -1)
     t = (np.arange(samples) + random.uniform(-0.3, 0.3, samples)) * turn / samples
     torque = ph.torques.Damping(drag * moments.mean()) if drag else None
     return moments[:2] / moments[2], ph.simulate(body, omega, t, attitude=attitude, torque=torque)
@@ -59,6 +61,7 @@ KINDS = {
     "flat": ({"flat": True}, rates),
     "noisy": ({}, lambda random, motion: rates(random, motion, 0.15)),
     "long": ({"samples": 2000, "turn": 1000.0}, rates),
+    "flips": ({"samples": 600, "turn": 150.0, "flips": True}, rates),
     "sparse-rates": ({"samples": 40, "turn": 80.0}, rates),
     "sparse-attitudes": ({"samples": 40, "turn": 160.0}, attitudes),
     "filtered": ({}, lambda random, motion: rates(random, motion, memory=0.8)),

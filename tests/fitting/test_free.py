@@ -92,6 +92,12 @@ def test_attitudes_may_lie_more_than_half_a_turn_apart():
     assert_allclose(fit.omega, START, atol=0.01)
 
 
+def test_rates_may_lie_more_than_a_turn_apart():
+    t = np.cumsum(np.random.default_rng(3).uniform(4, 8, 40))
+    fit = ph.fit(t, omega=noisy(ph.simulate(ph.Body(INERTIA), START, t).omega, 0.01))
+    assert_within_errors(fit.ratios, fit.errors["ratios"], RATIOS, 0.003)
+
+
 def test_evenly_spaced_attitudes_cannot_show_their_turns():
     t = 1.6 * np.arange(30)
     with pytest.warns(ph.PolhodeWarning, match="more turns between them"):
@@ -148,7 +154,7 @@ def test_a_fit_pickles_and_draws_what_it_holds():
     rates, attitudes, *_ = fit.plot(Figure()).axes
     lines = {line.get_label(): line.get_xydata() for line in rates.lines}
     assert_allclose(np.interp(TIMES, *lines["y"].T), OMEGA[:, 1], atol=0.01)
-    assert len(lines["clipped"]) == np.sum(np.abs(ROUGH) >= 1)
+    assert len(lines["left out"]) == np.sum(np.abs(ROUGH) >= 1)
     dots, line = (each.get_xydata() for each in attitudes.lines[:2])
     assert_allclose(np.interp(dots[:, 0], *line.T), dots[:, 1], atol=0.01)
 

@@ -144,3 +144,33 @@ def test_moments_that_no_body_has_are_flagged():
     omega = integrated(inertia=np.diag([1, 2, 3.5]), omega=START)[0]
     with pytest.warns(ph.PolhodeWarning, match="No rigid body has these moments"):
         assert_allclose(ph.fit(TIMES, omega=omega).ratios, [1 / 3.5, 2 / 3.5], atol=1e-9)
+
+
+@pytest.mark.parametrize("offset", [1e-2, 1e-5])
+@pytest.mark.parametrize("noise", [0, 0.01])
+def test_flips_near_the_separatrix_keep_honest_errors(offset, noise):
+    t = np.linspace(0, 100, 500)
+    omega = ph.simulate(ph.Body([1, 2, 2.5]), [offset, 1, offset], t).omega @ AXES.T
+    fit = ph.fit(t, omega=noisy(omega, noise))
+    assert_within_errors(fit.ratios, fit.errors["ratios"], RATIOS, 0.005)
+    assert len(fit.pieces) == 1 or offset < 1e-2
+
+
+def test_one_flip_on_the_separatrix_lies_in_a_plane_and_fixes_no_ratios():
+    t = np.linspace(0, 80, 300)
+    omega = ph.simulate(ph.Body([1, 2, 2.5]), [1e-9, 1, 1e-9], t).omega @ AXES.T
+    refused("undetermined", "undetermined", t, omega=noisy(omega, 0.01))
+
+
+def test_a_glitch_is_left_out_and_counted():
+    omega = noisy(integrated()[0], 0.01)
+    omega[[50, 133], [0, 2]] += [3, -0.5]
+    fit = ph.fit(TIMES, omega=omega)
+    assert np.argwhere(np.isnan(fit.residuals["omega"])).tolist() == [[50, 0], [133, 2]]
+    assert "2 lone readings left out" in repr(fit)
+    assert_within_errors(fit.ratios, fit.errors["ratios"], RATIOS, 0.001)
+
+
+def test_degrees_given_as_radians_are_suspected():
+    with pytest.warns(ph.PolhodeWarning, match="radians"):
+        ph.fit(TIMES, omega=np.degrees(noisy(integrated()[0], 0.002)))

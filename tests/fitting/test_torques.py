@@ -126,3 +126,16 @@ def test_two_parameters_with_one_effect_are_undetermined():
         fit = ph.fit(TIMES, omega=omega, body=ph.Body(INERTIA), torque=[a, b], free=free)
     assert np.isnan(fit.parameters[free[0]]).all()
     assert fit.residual < 1e-9
+
+
+def test_a_pendulum_that_barely_rocks():
+    t, gravity, hung = (
+        np.linspace(0, 40, 400),
+        ph.torques.Gravity(),
+        {"mass": 1, "center_of_mass": [0, 0, -0.3]},
+    )
+    motion = ph.simulate(ph.Body(INERTIA, **hung), [0.05, 0.03, 0.02], t, torque=gravity)
+    fit = ph.fit(
+        t, attitude=noisy(motion.attitude, 2e-4), body=ph.Body([1, 1, 1], **hung), torque=gravity
+    )
+    assert_within_errors(fit.body.inertia, fit.errors["inertia"], INERTIA, 0.01)

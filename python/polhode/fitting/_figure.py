@@ -42,7 +42,7 @@ def draw(fit: Any, pieces: Pieces, figure: Any) -> Any:
             upper.plot(t, model[:, i], color=COLORS[i], linewidth=1, label=name)
         if not is_used.all():
             clipped = record.t[np.nonzero(~is_used)[0]], data[~is_used]
-            upper.plot(*clipped, "x", color=GREY, markersize=3, label="clipped")
+            upper.plot(*clipped, "x", color=GREY, markersize=3, label="left out")
         for i, residual in enumerate(fit.residuals[kind][record.order].T):
             _dots(lower, record.t, residual, is_used[:, i], COLORS[i])
         if len(fit.pieces) <= 40:

@@ -93,6 +93,8 @@ def fit_record(record: Record, unknowns: Unknowns) -> Fit:
             "give more samples, or leave less free"
         )
     pieces, rivals = search(record, unknowns)
+    if (cleaned := record.without_glitches(pieces.residuals(*pieces.run()))) is not record:
+        pieces, rivals = search(cleaned, unknowns)
     uncertainty = uncertainty_of(pieces)
     real = _made_real(pieces, uncertainty)
     return Fit(real, uncertainty if real is pieces else uncertainty_of(real), rivals)
@@ -101,7 +103,7 @@ def fit_record(record: Record, unknowns: Unknowns) -> Fit:
 def _made_real(pieces: Pieces, uncertainty: Uncertainty) -> Pieces:
     """Noise puts a flat body outside the triangle inequality half of the time. Bring it back."""
     unknowns = pieces.unknowns
-    if "inertia" not in unknowns.entries:
+    if "inertia" not in unknowns.entries or not pieces.converged:
         return pieces
     columns = unknowns.entries["inertia"].columns
 
@@ -124,7 +126,7 @@ def _made_real(pieces: Pieces, uncertainty: Uncertainty) -> Pieces:
             return stiffness * amount, stiffness * slope
 
         flat = solved(pieces, 0.01, 40, constraint)
-        pieces = replace(flat, converged=pieces.converged)
+        pieces = replace(flat, converged=True)
     x = pieces.x.copy()
     x[columns] = made_possible(x[columns], 1e-14)
     return replace(pieces, x=x)

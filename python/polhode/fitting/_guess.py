@@ -27,7 +27,7 @@ from ._balance import (
     made_possible,
     tensor_balance,
 )
-from ._far_apart import best_of_many
+from ._far_apart import best_of_many, from_integrals
 from ._record import Record
 from ._tracks import FAR_APART, Track, attitudes_from_rates, tracks_of
 from ._unknowns import Unknowns, coordinates_of
@@ -96,6 +96,12 @@ def guesses(unknowns: Unknowns, record: Record) -> Iterator[Guess]:
     if tracks[0].quaternion is None and unknowns.feels_attitude:
         tracks = _with_attitudes(unknowns, tracks[0])
     found = []
+    is_free = unknowns.is_free_body and "inertia" in unknowns.entries
+    if is_free and record.omega is not None and _is_sparse(tracks[0]) and tracks[0].t.size >= 8:
+        for tensor in from_integrals(tracks[0]):
+            x = unknowns.start.copy()
+            x[unknowns.mask("inertia")] = tensor
+            yield Guess(unknowns.rescaled(x)[0], tracks[0])
     for track in tracks:
         if record.omega is None and _is_sparse(track) and "inertia" in unknowns.entries:
             tensor, improved = best_of_many(track)

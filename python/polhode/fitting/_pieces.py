@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..base import _rotations
-from ..base._arrays import Array, IndexArray
+from ..base._arrays import EPSILON, Array, IndexArray
 from ..solving._simulate import simulate
 from ._record import ByKind, Record
 from ._unknowns import Unknowns
@@ -18,6 +18,8 @@ from ._unknowns import Unknowns
 # A call of `simulate` costs as much as this many samples, and holds no more than that many.
 _SAMPLES_A_CALL, _SAMPLES_AT_ONCE = 400, 20_000
 _ROUNDING = 1e-14
+# Residuals this small, beside the readings, are those of arithmetic or of printing.
+EXACT = 1e-9
 
 
 class Block(NamedTuple):
@@ -28,6 +30,8 @@ class Block(NamedTuple):
     # (samples, kinds × 3, columns): the weighted residuals' slopes to the piece's own start and to
     # the moves of what is shared, and last those residuals.
     rows: Array
+    blur: float  # the size of the error in those slopes
+    plain: float  # the size that they would have if the motion amplified nothing
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,10 @@ class Pieces:
     quaternion: Array  # (pieces, 4)
     spread: ByKind  # what a residual is divided by
     converged: bool = False
+    gain: float = (
+        0.0  # how much a piece was seen to magnify a change, where that blurred its slopes
+    )
+    is_sharp: bool = True  # whether the slopes are precise enough to show all that the data hold
 
     @property
     def own(self) -> int:
@@ -120,13 +128,13 @@ class Pieces:
     def blocks(self, moves: Array, noise: ByKind) -> Iterator[Block]:
         """The slopes are central differences over an ensemble of nudged bodies."""
         own, count = self.own, self.own + moves.shape[1]
-        # This balances rounding against a phase that grows with the length of the piece.
-        step = 1e-5 / (1 + self.turn) ** (2 / 3)
+        # This balances rounding against the growth of a nudge, which is at least that of the phase.
+        step = 1e-5 / max(1 + self.turn, 4 * self.gain) ** (2 / 3)
         nudges = step * np.vstack([np.zeros(count), np.eye(count), -np.eye(count)])
         x = self.x + nudges[:, own:] @ moves.T
         bias = self.unknowns.bias(x)[..., None, :]
         for piece, samples, omega, quaternion in self._runs(nudges[:, :own], x):
-            parts = []
+            parts, blur, plain = [], 0.0, 0.0
             for kind, residual in self.residuals(samples, omega[0], quaternion[0]).items():
                 values = omega + bias if kind == "omega" else quaternion
                 change = np.moveaxis(values[1 + count :] - values[1 : 1 + count], 0, -1)
@@ -134,7 +142,12 @@ class Pieces:
                     change = _turn_matrices(quaternion[0]) @ change
                 weights = self.record.weights[kind][samples] / noise[kind]
                 parts.append(np.dstack([change / (2 * step), residual]) * weights[..., None])
-            yield Block(piece, samples, np.hstack(parts))
+                slopes = float(np.linalg.norm(parts[-1][..., :-1]))
+                blur += slopes * (
+                    _bend(values[:, :: -(samples.size // 50 + 1)]) ** 2 + EPSILON / step
+                )
+                plain += float(np.linalg.norm(weights)) * self.units[kind]
+            yield Block(piece, samples, np.hstack(parts), blur, plain)
 
     @property
     def noise(self) -> ByKind:
@@ -179,6 +192,12 @@ def _moved(omega: Array, quaternion: Array, starts: Array, rate: float) -> tuple
             quaternion, _rotations.from_rotation_vector(starts[..., 3:])
         )
     return omega + rate * starts[..., :3], quaternion
+
+
+def _bend(values: Array) -> float:
+    """Second differences over first. A central difference errs by about the square of that."""
+    ahead, behind = np.split(values[1:] - values[0], 2)
+    return float(np.linalg.norm(ahead + behind) / (np.linalg.norm(ahead - behind) + 1e-300))
 
 
 def _turn_matrices(quaternion: Array) -> Array:

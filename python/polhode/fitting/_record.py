@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +18,9 @@ ByKind = dict[str, Any]
 
 _FEWEST_TIMES = 4
 _MOST_SAMPLES = 10_000_000
+# A glitch is this many times what nine in ten residuals stay under, and this much of a reading.
+_GLITCH, _LEAST_GLITCH = 6.0, 1e-6
+_MOST_GLITCHES = 0.02
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Record:
     weights: ByKind  # (n, 3): relative, with a mean square of 1, and 0 for a clipped reading
     sigma: ByKind  # the stated noise of a reading of weight 1; empty if none was stated
     order: IndexArray  # where each sample stood in the user's arrays
+    glitches: int = 0  # how many readings of weight 0 were not clipped
 
     @classmethod
     def build(cls, t: Any, omega: Any, attitude: Any, sigma: Any, limit: Any) -> Record:
@@ -69,6 +73,19 @@ class Record:
         return cls(
             times[order], ordered.get("omega"), ordered.get("attitude"), weights, levels, order
         )
+
+    def without_glitches(self, residuals: ByKind) -> Record:
+        """Without the few lone readings that are far off the model, if there are any."""
+        weights, count = {}, 0
+        for kind, residual in residuals.items():
+            sizes = np.abs(residual) * self.weights[kind]
+            usual = np.quantile(sizes[self.weights[kind] > 0], 0.9)
+            beside = np.pad(sizes, ((1, 1), (0, 0)), "reflect")
+            is_glitch = sizes > np.maximum(_GLITCH * usual, 3 * np.maximum(beside[2:], beside[:-2]))
+            is_glitch &= sizes > _LEAST_GLITCH * (self.speed if kind == "omega" else 1)
+            if 0 < is_glitch.mean() <= _MOST_GLITCHES:
+                weights[kind], count = self.weights[kind] * ~is_glitch, count + int(is_glitch.sum())
+        return replace(self, weights=self.weights | weights, glitches=count) if count else self
 
     @cached_property
     def speed(self) -> float:

@@ -55,7 +55,7 @@ class Fit(Displayed):
     residual : float
         The root mean square of the residuals of the rates, or without rates of the attitudes.
     residuals : dict
-        ``"omega"`` and ``"attitude"``, shaped (N, 3): measured less model, and NaN where clipped.
+        ``"omega"`` and ``"attitude"``, shaped (N, 3): measured less model, and NaN if left out.
     motion : Motion
         The model at the times of the record.
     pieces : ndarray

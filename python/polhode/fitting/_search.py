@@ -15,20 +15,20 @@ from ..base._arrays import Array, IndexArray
 from ..base._errors import PolhodeError
 from ..base._rotations import IDENTITY, from_rotation_vector, multiply
 from ._guess import Guess, blind_guesses, guesses
-from ._pieces import Pieces
+from ._pieces import EXACT, Pieces
 from ._record import ByKind, Record
 from ._solver import solved, solved_if_possible
-from ._tracks import FAR_APART, Track
+from ._tracks import Track
 from ._uncertainty import uncertainty_of
 from ._unknowns import Unknowns
+from ._verdict import expected_noise, explains
 
-_FIRST_REACH, _SMOOTH_OVER = 3.0, 0.25  # radians
+_FIRST_REACH = 3.0  # radians
 _FEWEST_SAMPLES = 3
 _MOST_SAMPLES = 3000  # until the last pass
-# Residuals this small, beside the readings, are those of arithmetic or of printing.
-EXACT = 1e-9
 _VAGUE = 0.1  # a standard error, in natural units
 _SECOND_OPINIONS = 3
+_SAME = 0.003  # a difference of tensors, over their trace
 _ALIKE = 10.0  # a difference of χ²
 
 
@@ -45,6 +45,9 @@ def search(record: Record, unknowns: Unknowns) -> tuple[Pieces, list[Array]]:
             other = Guess(x, guess.track)
             begun = solved_if_possible(_started(record, unknowns, other, first.samples))
             ends += [_grown(begun, guess.track)] if begun else []
+            tensors = [unknowns.inertia(unknowns.rescaled(pieces.x)[0]) for pieces, _ in ends]
+            if begun and np.abs(tensors[-1] - tensors[0]).max() < _SAME * np.trace(tensors[0]):
+                break
     # Only those that went equally far can be compared by their residuals.
     furthest = max(map(_progress, (pieces for pieces, _ in ends)))
     ends = [end for end in ends if _progress(end[0]) == furthest]
@@ -55,10 +58,13 @@ def search(record: Record, unknowns: Unknowns) -> tuple[Pieces, list[Array]]:
         if other is not pieces
         and 2 * pieces.freedom[1] * np.log(_ratio(other, pieces.spread)) < _ALIKE
     ]
+    steps = 40
     if not _covers(pieces):
+        if not explains(pieces):  # the rest is then only wanted for the figure
+            steps, reach = 2, _FIRST_REACH
         pieces = _tiled(pieces, guess.track, reach)
     whole = np.split(np.arange(record.t.size), pieces.anchors[1:])
-    return solved(replace(pieces, samples=whole), tolerance=0.01, steps=40), rivals
+    return solved(replace(pieces, samples=whole), tolerance=0.01, steps=steps), rivals
 
 
 def _grown(pieces: Pieces, track: Track) -> tuple[Pieces, float]:
@@ -107,16 +113,6 @@ def _is_vague(pieces: Pieces) -> bool:
     is_of_tensor = moves[pieces.unknowns.mask("inertia")].any(axis=0)
     shape = np.eye(moves.shape[1])[is_of_tensor][-5:]
     return bool(uncertainty_of(pieces).shared_error(shape).max() > _VAGUE)
-
-
-def expected_noise(pieces: Pieces) -> ByKind:
-    """What is known of the noise without a model."""
-    record = pieces.record
-    step = pieces.rate * np.median(np.diff(np.unique(record.t)))
-    if step > FAR_APART:
-        return record.sigma
-    # Sensors filter their noise, so close neighbours would show too little of it.
-    return record.scatter(max(1, round(_SMOOTH_OVER / step)))
 
 
 def _best_beginning(record: Record, unknowns: Unknowns) -> tuple[Pieces, Guess]:
@@ -210,6 +206,9 @@ def _is_exact(pieces: Pieces) -> bool:
 
 
 def _is_as_good(longer: Pieces, shorter: Pieces) -> bool:
+    # Near the separatrix a long piece magnifies its start until that drowns all else.
+    if not longer.is_sharp:
+        return False
     surplus = shorter.freedom[1]
     if surplus < 6 or _is_exact(longer):
         return True

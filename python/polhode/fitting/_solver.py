@@ -17,6 +17,8 @@ from ._pieces import Pieces
 # the data leave open, and pulls on nothing else, since each solution starts from the last.
 _LEASH = 0.3
 _MOST_DENSE_PIECES = 20
+# Errors of the slopes: the first is worth smaller nudges, and the second spoils the fit.
+_LEAST_BLUR, _MOST_BLUR = 1e-4, 0.02
 # SciPy takes its first step and its test of convergence from the length of the starting vector.
 _ORIGIN = 0.1
 
@@ -50,8 +52,12 @@ class _Squares:
         starts, shared = np.split(step, [self.count * self.own])
         pieces = self.first.moved(starts.reshape(self.count, -1), self.moves @ shared)
         triangles = np.zeros((self.count, self.width, self.width))
+        is_sharp, gain = True, pieces.gain
         try:
-            for piece, _, rows in pieces.blocks(self.moves, self.noise):
+            for piece, _, rows, blur, plain in pieces.blocks(self.moves, self.noise):
+                is_sharp &= blur < _MOST_BLUR * plain
+                if blur > _LEAST_BLUR * plain:
+                    gain = max(gain, float(np.linalg.norm(rows[..., :-1])) / plain)
                 stacked = np.vstack([triangles[piece], rows.reshape(-1, self.width)])
                 triangles[piece] = np.linalg.qr(stacked, "r")
         except (InputError, IntegrationError):
@@ -63,7 +69,10 @@ class _Squares:
         residuals = np.concatenate([triangles[..., -1].ravel(), step / _LEASH, [excess]])
         self.matrix = self._matrix(triangles, slope @ self.moves)
         if residuals @ residuals < self.least:
-            self.best, self.least = pieces, residuals @ residuals
+            self.best, self.least = (
+                replace(pieces, is_sharp=is_sharp, gain=gain),
+                residuals @ residuals,
+            )
             if self.is_dense:
                 within_reach = np.linalg.qr(self.matrix)[0].T @ residuals
                 if within_reach @ within_reach < self.tolerance:
@@ -91,8 +100,8 @@ def solved(
 
     `constraint` gives one more residual from `x`, and its slope.
     """
-    # The tolerance means nothing until the weights are those of the residuals at the minimum.
     tolerance = min(tolerance, 0.02 * max(pieces.freedom[1], 1))
+    # The weights and the size of the nudges have to be those that suit the minimum.
     for _ in range(6):
         squares = _Squares(pieces, tolerance, constraint)
         sparsely = {"x_scale": "jac", "tr_options": {"atol": 1e-10, "btol": 1e-10}}
@@ -109,8 +118,9 @@ def solved(
             ).status
         except _Settled:
             status = 1
-        before, pieces = pieces.spread, replace(squares.best.reweighted(), converged=status > 0)
-        if all(pieces.spread[kind] > before[kind] / 2 for kind in before):
+        before, pieces = pieces, replace(squares.best.reweighted(), converged=status > 0)
+        is_settled = all(pieces.spread[kind] > s / 2 for kind, s in before.spread.items())
+        if is_settled and pieces.gain <= 3 * before.gain:
             break
     return pieces
 

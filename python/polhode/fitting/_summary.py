@@ -22,8 +22,11 @@ def remarks_on(fit: Any, pieces: Pieces) -> tuple[list[str], list[str]]:
     """Those that deserve a warning, and the others."""
     doubts, others = [], []
     record, unknowns = pieces.record, pieces.unknowns
-    if clipped := sum(int(np.sum(weights == 0)) for weights in record.weights.values()):
+    unused = sum(int(np.sum(weights == 0)) for weights in record.weights.values())
+    if clipped := unused - record.glitches:
         others.append(f"{counted(clipped, 'clipped reading')} left out.")
+    if record.glitches:
+        others.append(f"{counted(record.glitches, 'lone reading')} left out, as far off the rest.")
     if fit.verdict != "fitted":
         doubts.append(_why_no_body(fit, pieces))
         if fit.verdict != "undetermined":
@@ -33,10 +36,10 @@ def remarks_on(fit: Any, pieces: Pieces) -> tuple[list[str], list[str]]:
         doubts.append("The torque or rotor is too weak to fix the scale of the moments.")
     if names := [unknowns.entries[key].name for key in unknown if key != "inertia"]:
         doubts.append(f"The record does not determine all of {' and '.join(names)}.")
-    if record.omega is None and _may_hide_turns(pieces):
+    if _may_hide_turns(pieces):
         doubts.append(
-            "The attitudes are evenly spaced and far apart, so a body that makes more turns "
-            "between them could fit as well; this one makes the fewest."
+            "The samples are evenly spaced and far apart, so a body that makes more turns between "
+            "them, or fewer, could fit as well."
         )
     if fit.verdict != "fitted":
         return doubts, others
@@ -59,8 +62,13 @@ def remarks_on(fit: Any, pieces: Pieces) -> tuple[list[str], list[str]]:
         others.append("Rates fix the attitude only as far as the torque depends on it.")
     if len(pieces.samples) > 1:
         others.append(
-            f"One motion does not fit the whole record, so it is fitted in {len(pieces.samples)} "
-            "pieces; a torque such as drag may be missing."
+            f"It is fitted in {len(pieces.samples)} pieces, since no one motion could be followed "
+            "to the end: a torque such as drag may be missing, or the motion is too sensitive."
+        )
+    if record.omega is not None and fit.ratios[0] > 0.95 and len(pieces.samples) > 1:
+        doubts.append(
+            "The body comes out nearly spherical, and fits only in pieces. That is how rates look "
+            "that are in degrees; they must be in radians."
         )
     if (excess := excess_over_noise(pieces)) > 1:
         others.append(
@@ -78,7 +86,7 @@ def remarks_on(fit: Any, pieces: Pieces) -> tuple[list[str], list[str]]:
 def _why_no_body(fit: Any, pieces: Pieces) -> str:
     is_free = pieces.unknowns.is_free_body
     if fit.verdict == "misfit":
-        if 0 < 0.8 * pieces.record.speed < 3**0.5 * fit.residual:
+        if 0 < 0.8 * pieces.record.speed < 3**0.5 * pieces.record.scatter(1).get("omega", 0):
             return (
                 "The rates look like only noise: the body is at rest, or is not in free flight, or "
                 "the samples are too far apart."
@@ -109,7 +117,7 @@ def _why_no_body(fit: Any, pieces: Pieces) -> str:
             f"{', which is then a principal axis' * is_free}. With no wobble above the noise, the "
             "ratios of the moments are undetermined."
         )
-    why = "The record is too short, or its wobble too small, so the ratios are undetermined."
+    why = "The record is too short, or its motion too plain, so the ratios are undetermined."
     if is_free:
         body = pieces.unknowns.model(pieces.x)[0]
         period = FreeBodySolution(Problem.build(body, pieces.omega[0])).period
@@ -122,7 +130,9 @@ def _may_hide_turns(pieces: Pieces) -> bool:
     steps = np.diff(np.unique(pieces.record.t))
     multiples = steps / steps.min()
     is_even = np.abs(multiples - multiples.round()).max() < 0.01
-    return bool(is_even and norm(pieces.omega).mean() * steps.min() > math.pi / 2)
+    # Measured rates settle the turning, and the wobble is slower than that.
+    most = math.pi / 2 if pieces.record.omega is None else math.pi
+    return bool(is_even and norm(pieces.omega).mean() * steps.min() > most)
 
 
 def sheet_of(fit: Any, pieces: Pieces) -> Sheet:

@@ -55,7 +55,8 @@ def tracks_of(record: Record, may_rock: bool) -> Iterator[Track]:
         return
     assert quaternion is not None
     # Over a tenth of a radian, the noise of attitudes would swamp their differences.
-    starts = _bins(t, _rate_of_attitudes(t, quaternion, may_rock) / 3)
+    rate = 0.5 / _time_to_change(t, quaternion, 0.25) / 3
+    starts = _bins(t, max(rate, _BIN / _smooth_span(record)) if may_rock else rate)
     times, attitudes = _mean_times(t, starts), _mean_attitudes(quaternion, starts)
     for turns in _turns_between(times, attitudes):
         omega = _rates_at_samples(times, attitudes, turns)
@@ -110,10 +111,12 @@ def _typical_rate(t: Array, omega: Array, may_rock: bool) -> float:
     return max(size, rocking) or 1 / (t[-1] - t[0])
 
 
-def _rate_of_attitudes(t: Array, quaternion: Array, may_rock: bool) -> float:
-    swing = float(norm(quaternion.std(axis=0))) if may_rock else 1.0
-    change = min(0.25, swing) or 0.25
-    return 0.5 / _time_to_change(t, quaternion, change)
+def _smooth_span(record: Record) -> float:
+    """The longest step over which attitudes stay smooth: a small, quick rocking shortens it."""
+    stride, noise = 1, record.scatter(1)["attitude"]
+    while stride < record.t.size / 40 and record.scatter(2 * stride)["attitude"] < 2 * noise:
+        stride *= 2
+    return stride * float(np.median(np.diff(np.unique(record.t))))
 
 
 def _turns_between(t: Array, quaternion: Array) -> Iterator[Array]:

@@ -39,7 +39,7 @@ class Uncertainty(NamedTuple):
 def uncertainty_of(pieces: Pieces) -> Uncertainty:
     """By the formula for white noise, and by leaving out each part of the record in turn."""
     own, moves = pieces.own, pieces.moves
-    cells, persistence = _cells(pieces, moves)
+    cells, persistence, blur = _cells(pieces, moves)
     parts = [[np.zeros((0, moves.shape[1] + 1))] for _ in range(_JACKKNIFE_PARTS)]
     greatest = 0.0
     for piece, triangles in enumerate(cells):
@@ -50,10 +50,10 @@ def uncertainty_of(pieces: Pieces) -> Uncertainty:
         for part, triangle in triangles:
             parts[part].append(triangle[:, own:] - triangle[:, :own] @ taken)
         if piece == 0:
-            start_root = _inverse_root(whole[:, :own], _NULL * greatest)[0]
+            start_root = _inverse_root(whole[:, :own], max(_NULL * greatest, 3 * blur))[0]
             following = np.vstack([-taken[:, :-1], np.eye(moves.shape[1])])
     stacks = [np.vstack(part) for part in parts if len(part) > 1]
-    white, is_fixed = _inverse_root(np.vstack(stacks)[:, :-1], _NULL * greatest)
+    white, is_fixed = _inverse_root(np.vstack(stacks)[:, :-1], max(_NULL * greatest, 3 * blur))
     start_root = np.vstack([start_root, np.zeros((moves.shape[1], own))])
     shared = [
         white * np.where(is_fixed, persistence**0.5, 1),
@@ -63,11 +63,12 @@ def uncertainty_of(pieces: Pieces) -> Uncertainty:
     return Uncertainty(roots, own, persistence)
 
 
-def _cells(pieces: Pieces, moves: Array) -> tuple[list[list[tuple[int, Array]]], float]:
-    """For each piece, the triangle of its rows in each part; and the residuals' persistence."""
+def _cells(pieces: Pieces, moves: Array) -> tuple[list[list[tuple[int, Array]]], float, float]:
+    """For each piece, the triangle of its rows in each part; the persistence; the blur."""
     cells: list[list[tuple[int, Array]]] = [[] for _ in pieces.samples]
-    count, residuals = len(cells), []
-    for piece, samples, rows in pieces.blocks(moves, pieces.noise):
+    count, residuals, blur = len(cells), [], 0.0
+    for piece, samples, rows, own_blur, _ in pieces.blocks(moves, pieces.noise):
+        blur = float(np.hypot(blur, own_blur))
         part = samples * _JACKKNIFE_PARTS // pieces.record.t.size
         if count >= _JACKKNIFE_PARTS / 2:
             part[:] = piece * _JACKKNIFE_PARTS // count
@@ -75,7 +76,7 @@ def _cells(pieces: Pieces, moves: Array) -> tuple[list[list[tuple[int, Array]]],
         for number, cell in zip(numbers, np.split(rows, firsts[1:]), strict=True):
             cells[piece].append((number, triangle_of(cell)))
         residuals.append(rows[..., -1].copy())
-    return cells, _persistence(np.vstack(residuals))
+    return cells, _persistence(np.vstack(residuals)), blur
 
 
 def _persistence(residuals: Array) -> float:

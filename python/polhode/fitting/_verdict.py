@@ -9,9 +9,10 @@ import numpy as np
 from ..base._arrays import Array
 from ..base._rotations import to_body, to_space
 from ._balance import triangle_of
-from ._pieces import Pieces
-from ._search import EXACT, expected_noise
+from ._pieces import EXACT, Pieces
+from ._record import ByKind
 from ._solver import solved
+from ._tracks import FAR_APART
 
 # χ² of a wobble that noise alone does not feign, whatever frequency the search tries.
 _LEAST_WOBBLE = 60.0
@@ -20,6 +21,17 @@ _LEAST_WOBBLE = 60.0
 _UNEXPLAINED, _UNEXPLAINED_WITH_NOISE = 0.2, 0.6
 # Residuals beyond these fractions of the readings are no longer small, and no longer noise.
 _SMALL, _LARGE = 0.05, 0.4
+_SMOOTH_OVER, _SHORT = 0.25, 6.0  # radians
+
+
+def expected_noise(pieces: Pieces) -> ByKind:
+    """What is known of the noise without a model."""
+    record = pieces.record
+    step = pieces.rate * np.median(np.diff(np.unique(record.t)))
+    if step > FAR_APART:
+        return record.sigma
+    # Sensors filter their noise, so close neighbours would show too little of it.
+    return record.scatter(max(1, round(_SMOOTH_OVER / step)))
 
 
 def excess_over_noise(pieces: Pieces) -> float:
@@ -43,7 +55,7 @@ def verdict_on(pieces: Pieces, omega: Array, quaternion: Array, persistence: flo
     is_steady = is_steady and _wobble(pieces, omega, quaternion) < _LEAST_WOBBLE * persistence
     if is_steady and size < _SMALL:
         return "steady"
-    if size > _LARGE or not _explains(pieces, size):
+    if size > _LARGE or not explains(pieces):
         return "misfit"
     if is_steady:
         return "steady"
@@ -70,11 +82,13 @@ def _main_direction(vectors: Array) -> Array:
     return np.linalg.svd(triangle_of(vectors))[2][0]
 
 
-def _explains(pieces: Pieces, size: float) -> bool:
+def explains(pieces: Pieces) -> bool:
     """Whether the model does much better than a constant rate in each piece."""
-    noise = expected_noise(pieces)
+    noise, size = expected_noise(pieces), pieces.relative_spread
     if size < EXACT or (noise.keys() == pieces.spread.keys() and excess_over_noise(pieces) == 1):
         return True
+    if not noise and size > 2 * _SMALL and len(pieces.samples) > 1 and pieces.turn > _SHORT:
+        return False  # with so few samples in each, long pieces can bend to anything
     uniform = replace(pieces, unknowns=pieces.unknowns.uniform_spin(), x=np.empty(0))
     changes = solved(uniform.reweighted(), steps=6).spread
     for kind, spread in pieces.spread.items():
