@@ -95,7 +95,7 @@ def interface():
 
 
 def test_the_interface_is_the_one_that_was_promised():
-    assert interface() == Path(__file__).with_name("interface.txt").read_text().splitlines()
+    assert interface() == Path(__file__).with_name("interface.txt").read_text("utf-8").splitlines()
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ SHORT = "[body]\ninertia = [1, 2, 2.5]\n[start]\nomega = [1, 0.2, 0.1]\n[time]\n
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "case.toml").write_text(SHORT)
+    (tmp_path / "case.toml").write_text(SHORT, "utf-8")
     return tmp_path
 
 
@@ -51,7 +51,7 @@ def test_the_built_in_scenarios_are_listed_and_documented(polhode):
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_a_built_in_scenario_runs_by_name_and_as_printed(polhode, folder, name):
-    (folder / "copy.toml").write_text(polhode(f"example {name}").out)
+    (folder / "copy.toml").write_text(polhode(f"example {name}").out, "utf-8")
     printed = polhode(f"run {name} -o out.npz")
     assert printed.out.endswith(f"\n{ph.load('out.npz')}\n") and not printed.err
     assert polhode("run copy.toml").out == printed.out
@@ -125,7 +125,7 @@ NO_TIMES = SHORT.replace("end = 100", "times = []")
 def test_a_picture_that_cannot_be_drawn_is_refused_before_the_run(
     polhode, folder, monkeypatch, scenario, option, message
 ):
-    (folder / "case.toml").write_text(scenario)
+    (folder / "case.toml").write_text(scenario, "utf-8")
     monkeypatch.setattr(Scenario, "run", lambda self: pytest.fail("it ran"))
     assert message in polhode(f"run case.toml -o a.csv {option}", status=2).err
     assert os.listdir() == ["case.toml"]
@@ -140,14 +140,14 @@ def test_every_figure_that_is_named_is_drawn_and_matplotlib_warns_like_the_rest(
 
 def test_an_output_never_replaces_an_input(polhode, folder):
     (folder / "a.csv").write_text("0,0,0,0\n100,1,1,1\n")
-    (folder / "case.toml").write_text(SHORT + "[[torque]]\nkind = 'table'\nfile = 'a.csv'")
+    (folder / "case.toml").write_text(SHORT + "[[torque]]\nkind = 'table'\nfile = 'a.csv'", "utf-8")
     assert "the scenario reads that file" in polhode("run case.toml -o ./a.csv", status=2).err
 
 
 def test_a_failed_run_keeps_the_old_output_and_its_own_samples_apart(polhode, folder):
     # Damping that is negative and enormous from t = 1 makes the spin overflow.
     runaway = "[[torque]]\nkind = 'damping'\ncoefficients = -1e300\nprofile = { on = [1, inf] }"
-    (folder / "case.toml").write_text(SHORT + runaway)
+    (folder / "case.toml").write_text(SHORT + runaway, "utf-8")
     (folder / "a.csv").write_text("old")
     printed = polhode("run case.toml -o a.csv --json", status=1)
     assert "a.partial.csv" in printed.err and not printed.out
@@ -158,12 +158,12 @@ def test_a_failed_run_keeps_the_old_output_and_its_own_samples_apart(polhode, fo
 
 def test_a_missing_closed_form_is_a_failed_computation(polhode, folder):
     extra = "[solver]\nmethod = 'exact'\n[[torque]]\nkind = 'damping'\ncoefficients = 1"
-    (folder / "case.toml").write_text(SHORT + extra)
+    (folder / "case.toml").write_text(SHORT + extra, "utf-8")
     assert "no closed form" in polhode("run case.toml", status=1).err
 
 
 def test_a_warning_is_one_line_and_a_title_cannot_drive_the_terminal(polhode, folder):
-    (folder / "case.toml").write_text('title = "\\u001b[2J"\n' + SHORT.replace("2.5", "4"))
+    (folder / "case.toml").write_text('title = "\\u001b[2J"\n' + SHORT.replace("2.5", "4"), "utf-8")
     printed = polhode("run case.toml")
     assert re.fullmatch(r"polhode: warning: .*triangle inequality.*\n", printed.err)
     assert printed.out.startswith("\\x1b[2J\n")
@@ -183,9 +183,9 @@ def test_inertia_prints_a_shape_or_a_scenario_s_body(polhode, folder):
 def test_each_scenario_in_the_manual_runs(polhode, folder, page):
     text = next((ROOT / "docs").rglob(f"{page}.md")).read_text("utf-8")
     for name, table in re.findall(r"`(\S+\.csv)`:\n\n```csv\n(.*?)```", text, re.DOTALL):
-        (folder / name).write_text(table)
+        (folder / name).write_text(table, "utf-8")
     for block in re.findall(r"```toml\n(.*?)```", text, re.DOTALL):
-        (folder / "case.toml").write_text(block)
+        (folder / "case.toml").write_text(block, "utf-8")
         printed = polhode("run case.toml" if "[time]" in block else "steady case.toml")
         assert printed.out and not printed.err
 

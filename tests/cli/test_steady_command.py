@@ -19,7 +19,7 @@ TOP = ph.Body([2, 2, 1], mass=1, center_of_mass=[0, 0, 0.5])
 def run(tmp_path, capsys):
     def run(text, *options):
         path = tmp_path / "top.toml"
-        path.write_text(text)
+        path.write_text(text, "utf-8")
         status = main(["steady", str(path), *options])
         return status, *capsys.readouterr()
 

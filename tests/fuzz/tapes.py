@@ -70,6 +70,13 @@ def ordinary_runs():
             for watched in (None, events[:2], events):
                 with contextlib.suppress(ph.IntegrationError):
                     ph.simulate(body, start, [0.5, 1], torque=torque, events=watched).torques()
+    for torque in terms[:1] + terms[2:3] + terms[5:6]:
+        for start in (omega, ensemble):
+            with contextlib.suppress(ph.IntegrationError):
+                ph.sensitivity(body, start, 1, torque=torque)
+            if hasattr(ph, "lyapunov"):
+                with contextlib.suppress(ph.IntegrationError):
+                    ph.lyapunov(body, start, 1, torque=torque)
 
 
 def recorded_calls():
@@ -128,9 +135,10 @@ def damaged(problem, rng):
     tape = problem.laws = copy.copy(original)
     tape.tables = [Fields(table, "edges", "values") for table in tape.tables]
     tape.calls = [stand_in(site, rng) for site in tape.calls]
+    tape.columns = tape.columns and Fields(tape.columns, *tape.columns._fields)
     fields = [
         (owner, name)
-        for owner in (tape, *tape.tables, *tape.calls)
+        for owner in filter(None, [tape, tape.columns, *tape.tables, *tape.calls])
         for name, value in vars(owner).items()
         if isinstance(value, int | np.ndarray) or name in ("arguments", "results")
     ]

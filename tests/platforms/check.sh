@@ -11,8 +11,8 @@ WORK=$PWD/build/$NAME
 OLDEST_PYTHON=3.11
 NEWEST_PYTHON=3.15
 FOREIGN_PYTHON=3.14
-# The rooms that have kernels, and the torques, which the tape runs.
-CORE=(tests/{elliptic,formulas,torques,engine,free,gyrostat,top,points})
+# The rooms that have kernels, and two whose laws the tape runs.
+CORE=(tests/{elliptic,formulas,engine,free,gyrostat,top,points,torques,chaos})
 
 unset PYTHONPATH
 export OPENBLAS_NUM_THREADS=1
@@ -62,7 +62,7 @@ check_windows() {
   local mingw=$(dirname "$(x86_64-w64-mingw32-g++-posix -print-libgcc-file-name)")
   local flags="-femulated-tls -pthread -nostdinc++ -isystem $mingw/include/c++"
   flags+=" -isystem $mingw/include/c++/x86_64-w64-mingw32"
-  LDFLAGS="-fuse-ld=lld-14 -L$mingw" build "" -DCMAKE_SYSTEM_NAME=Windows \
+  LDFLAGS="-Wno-unused-command-line-argument -fuse-ld=lld-14 -L$mingw" build "" -DCMAKE_SYSTEM_NAME=Windows \
     -DCMAKE_CXX_COMPILER=clang++-14 -DCMAKE_CXX_COMPILER_TARGET=x86_64-w64-mingw32 \
     -DCMAKE_CXX_FLAGS="$flags" -DPython_INCLUDE_DIR="$WORK/conda/include" \
     -DPython_LIBRARY="$WORK/conda/libs/python${FOREIGN_PYTHON/./}.lib"

@@ -35,7 +35,7 @@ def test_both_formats_keep_every_digit(t, tmp_path):
         np.testing.assert_array_equal(getattr(again, name), getattr(motion, name), strict=True)
 
     motion.save(tmp_path / "points.csv")
-    header, *rows = (tmp_path / "points.csv").read_text().splitlines()
+    header, *rows = (tmp_path / "points.csv").read_text("utf-8").splitlines()
     assert header.startswith("t,omega_space_x,omega_space_y,omega_space_z,energy,x_0,y_0,z_0,x_1,")
     assert header.endswith(",z_8")
     table = np.array([row.split(",") for row in rows], dtype=float).reshape(-1, 32)

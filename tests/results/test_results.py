@@ -292,8 +292,8 @@ def test_an_unwritable_path_is_named(tmp_path, monkeypatch):
         ("none/a.csv", "there is no folder"),
         (".", "it is a folder"),
         ("old.csv", "read-only"),
-        ("old.csv/a.csv", "Not a directory"),
-        ("a" * 300 + ".csv", "too long"),
+        ("old.csv/a.csv", "(Not a directory|there is no folder)"),
+        ("a" * 300 + ".csv", "too long" if os.name == "posix" else ""),
     ]:
         with pytest.raises(ph.InputError, match=f"cannot write .*{message}"):
             require_writable(tmp_path / name)

@@ -24,7 +24,7 @@ TABLE = BODY + "[[torque]]\nkind = 'table'\nfile = 'history.csv'\n"
 def read(tmp_path):
     def read(text, history=None, encoding="utf-8"):
         if history is not None:
-            (tmp_path / "history.csv").write_text(history)
+            (tmp_path / "history.csv").write_text(history, "utf-8")
         (tmp_path / "case.toml").write_text(text, encoding)
         return read_scenario(tmp_path / "case.toml")
 
@@ -275,7 +275,9 @@ def test_the_scenario_of_the_first_format_keeps_its_meaning():
 
 
 SOUND = [
-    line for line in (ROOT / "tests" / "saved" / "format_1.toml").read_text().split("\n") if line
+    line
+    for line in (ROOT / "tests" / "saved" / "format_1.toml").read_text("utf-8").split("\n")
+    if line
 ]
 WORDS = (
     "box cylinder points file pivot scale link omega euler quaternion matrix sequence times start "

@@ -41,7 +41,7 @@ def term(kind, keys=""):
 @pytest.fixture
 def read(tmp_path):
     for name, text in FILES.items():
-        (tmp_path / name).write_text(text)
+        (tmp_path / name).write_text(text, "utf-8")
 
     def read(text):
         (tmp_path / "case.toml").write_text(text, "utf-8")

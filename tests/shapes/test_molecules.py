@@ -15,7 +15,7 @@ ROTATIONAL_CONSTANTS_GHZ = [795.3367043, 401.0831699, 266.6255997]
 @pytest.fixture
 def read(tmp_path):
     def read(text, **options):
-        (tmp_path / "molecule.xyz").write_text(text)
+        (tmp_path / "molecule.xyz").write_text(text, "utf-8")
         return ph.mass_properties(tmp_path / "molecule.xyz", **options)
 
     return read

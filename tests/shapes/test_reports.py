@@ -241,5 +241,5 @@ def test_a_report_may_be_pasted_into_a_workbook(tmp_path, text):
 
 @pytest.mark.parametrize(("old", "new"), [("\t", ""), ("bracket 2", "arm x=5"), ("t 2", "t z=1")])
 def test_lost_tabs_and_odd_names_change_nothing(tmp_path, old, new):
-    (tmp_path / "report.txt").write_text(solidworks().replace(old, new))
+    (tmp_path / "report.txt").write_text(solidworks().replace(old, new), "utf-8")
     assert_close(ph.mass_properties(tmp_path / "report.txt").inertia, truth(POINTS)[2], 1e-8)

@@ -209,11 +209,11 @@ def test_a_long_log_with_words_among_its_numbers_is_read_exactly(tmp_path, delim
     rows.insert(1000, [])
     rows.insert(1500, ["#", "paused"])
     text = as_text([["clock", "t(s)", "rate(deg/s)", "state"], *rows], delimiter)
-    (path := tmp_path / "log.csv").write_text(text)
+    (path := tmp_path / "log.csv").write_text(text, "utf-8")
     table = read_table(path, [Column("t"), Column("rate")])
     np.testing.assert_array_equal(np.column_stack([*table.columns.values()]), numbers)
     assert table.layout.units == {"t": "s", "rate": "deg/s"}
     assert table.lines[-1] == 2003
-    path.write_text(text + delimiter.join(["12:00", "1", "2", "3", "ok"]))
+    path.write_text(text + delimiter.join(["12:00", "1", "2", "3", "ok"]), "utf-8")
     with pytest.raises(ph.InputError, match="line 2004: the table has 4 columns"):
         read_table(path, [Column("t"), Column("rate")])

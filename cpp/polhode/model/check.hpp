@@ -70,7 +70,7 @@ inline bool is_sound(const Columns& columns, const Laws& laws) {
          (columns.leads.size == std::int64_t(laws.switches.size) * columns.count &&
           std::all_of(columns.leads.begin(), columns.leads.end(), fits) &&
           within(columns.section, laws.tape.sections.size - 1) &&
-          columns.rates.size + 3 <= columns.rows() &&
+          columns.rates.size + 3 <= columns.rows() && columns.rates.size <= 3 + laws.integrated &&
           all_within(columns.rates.data, columns.rates.size, registers));
 }
 
