@@ -26,6 +26,8 @@ class Convergence {
   Convergence(Real pace, Real rate)
       : smallness_(min(splat<Real>(1), 100 * (pace / rate) * (pace / rate))) {}
 
+  void relax(Real factor) { smallness_ *= factor; }
+
   // Takes the change made by one more iteration.
   POLHODE_INLINE Verdicts judge(Real change) {
     ++count_;

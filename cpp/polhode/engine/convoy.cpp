@@ -97,6 +97,7 @@ void Convoy::take_damping(Steppers steppers, Vec h) {
     for (int c = 0; c < 3; ++c) own[c].at[lane] = steppers[lane]->damping(c);
   }
   const Vec rate = 1 / h;
+  dies_away_ = min(own[0](0) * h, min(own[1](0) * h, own[2](0) * h)) > kLeastDamping;
   for (int c = 0; c < 3; ++c) {
     damping_[c].set(h, h != 0 ? max(min(own[c](0) * h, splat(kMostDamping)), Vec{}) * rate : Vec{});
   }
@@ -204,6 +205,8 @@ Convoy::Solved Convoy::solve(const Start& y, Mask waiting, Vec least_rate, Vec s
   const Vec omega_weight = 1 / (rate * rate);
   Solved solved{{}, {}, pace, rate};
   Convergence convergence(pace * slack, rate);
+  // What a sweep leaves has one sign, but adds up over few steps where all of omega dies away.
+  if (S == Scheme::damped) convergence.relax(dies_away_ ? splat(1e3) : splat(1));
   Mask set_aside{};
   while (true) {
     const Mask verdict = convergence.judge(sweep<S>(y, omega_weight));

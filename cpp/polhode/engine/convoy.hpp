@@ -60,6 +60,7 @@ class Convoy {
   std::array<unsigned, kLanes> versions_{};
   bool has_boarded_ = false;
   Vector3<Damping> damping_;
+  Mask dies_away_{};
 };
 
 }  // namespace polhode

@@ -56,7 +56,7 @@ class Inputs:
         number, own = len(self._arrays), array.shape[array.ndim - rank :]
         self.note(array, rank)
         kind = "shared" if array.ndim == rank else "own"
-        first = np.ravel(array[(0,) * (array.ndim - rank)]).astype(float).tolist()
+        first = map(float, array.flat[: math.prod(own)].tolist())
         return symbols(
             (
                 graph.constant(value)

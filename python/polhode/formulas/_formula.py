@@ -6,6 +6,7 @@ import copy
 import functools
 import inspect
 import sys
+import types
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -120,6 +121,10 @@ def unwrapped(function: Any, args: Sequence[Any] = ()) -> tuple[Any, tuple[Any, 
 def signature_unless_taken(function: Any, count: int) -> inspect.Signature | None:
     """Its signature, if it visibly cannot be called with so many arguments."""
     function, own = unwrapped(function)
+    if isinstance(function, types.FunctionType):  # asking for a signature is slow
+        code = function.__code__
+        if code.co_argcount == count + len(own) and not code.co_kwonlyargcount:
+            return None
     try:
         signature = inspect.signature(function, follow_wrapped=False)
     except (TypeError, ValueError):

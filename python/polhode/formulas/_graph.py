@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+import operator
 from collections.abc import Callable, Collection, Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -52,9 +53,9 @@ class Graph:
 
     def input(self, name: tuple[Any, ...], level: int, start: float = np.nan) -> Symbol:
         """A value that the core supplies. `name` tells the tape where it finds it."""
-        symbol = self._nodes.get(("input", name))
+        symbol = self._nodes.get(name)
         if symbol is None:
-            symbol = self._new(("input", name), "input", (), name, level)
+            symbol = self._new(name, "input", (), name, level)
             self.start[symbol] = start
         return symbol
 
@@ -330,4 +331,4 @@ def in_order(outputs: Iterable[Symbol], stop: Collection[str] = ()) -> list[Symb
                 if argument not in seen:
                     seen.add(argument)
                     pending.append(argument)
-    return sorted(seen, key=lambda node: node.serial)
+    return sorted(seen, key=operator.attrgetter("serial"))

@@ -44,6 +44,9 @@ class Law:
     def checked(self, value: Any, time: object, count: int | None = None) -> Array:
         """Its results end to end, as numbers or symbols; if there is a `count`, a row for each."""
         leading = () if count is None else (count,)
+        is_plain = type(value) in (np.ndarray, np.float64) and value.dtype == float
+        if is_plain and [value.shape] == [leading + shape for shape in self.results.values()]:
+            return value.reshape(*leading, self.size)
         of = f"of {self.subject} at t = {time}"
         if len(self.results) == 1:
             (shape,) = self.results.values()

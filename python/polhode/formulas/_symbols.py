@@ -13,6 +13,7 @@ from ._graph import Graph, Symbol, Untraceable, as_number
 
 # NumPy's own loops over objects serve these.
 _BY_OPERATORS = frozenset({"add", "subtract", "multiply", "negative", "matmul", "matvec", "vecmat"})
+_get_item = np.ndarray.__getitem__
 
 
 class Symbols(np.ndarray[Any, np.dtype[np.object_]]):
@@ -28,7 +29,7 @@ class Symbols(np.ndarray[Any, np.dtype[np.object_]]):
         return np.round(self, decimals)
 
     def __getitem__(self, index: Any) -> Any:
-        return super().__getitem__(_decided(index))
+        return _get_item(self, _decided(index) if type(index) is Symbols else index)
 
     def __setitem__(self, index: Any, value: Any) -> None:
         if isinstance(index, Symbols) and index.shape == self.shape and np.ndim(value) == 0:
@@ -47,8 +48,8 @@ def _decided(index: Any) -> Any:
 
 def symbols(items: Iterable[Any], shape: tuple[int, ...] = (-1,)) -> Any:
     """Symbols and numbers as an array, or as the one item itself if the shape is ()."""
-    array = np.fromiter(items, object).reshape(shape)
-    return array.view(Symbols) if shape else array.item()
+    array = np.fromiter(items, object)
+    return array.reshape(shape).view(Symbols) if shape else array.item()
 
 
 def bare(value: Any) -> Any:
@@ -71,7 +72,8 @@ def dressed(value: Any) -> Any:
 
 def flat(graph: Graph, value: Any) -> list[Symbol]:
     """The entries of any array of symbols and numbers."""
-    return [graph.lift(item) for item in bare(value).ravel().tolist()]
+    items = [value] if type(value) is Symbol else np.asarray(value).ravel().tolist()
+    return [x if type(x) is Symbol and x.graph is graph else graph.lift(x) for x in items]
 
 
 def is_symbolic(value: Any) -> bool:

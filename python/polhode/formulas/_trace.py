@@ -17,7 +17,7 @@ from ._graph import Graph, Leaked, Symbol
 from ._law import Law, split
 from ._paths import explore
 from ._refusals import cannot_trace, has_memory, users_place
-from ._symbols import flat, is_symbolic, symbols
+from ._symbols import dressed, flat
 
 _AGREEMENT = 1e-9
 
@@ -48,7 +48,7 @@ def trace(law: Law, arguments: Sequence[Any], spread: Callable[[Array], Any]) ->
         # Twice before it sees a symbol, which a function with memory would keep.
         first = on_numbers(start)
         _require_repeated(law, first, on_numbers(start))
-        outputs = _explore(law, graph, call, symbols(inputs), shapes)
+        outputs = _explore(law, graph, call, np.fromiter(inputs, object), shapes)
         _require_repeated(law, first, on_numbers(start))
         if not (_agrees(outputs, first) or _agrees_nearby(inputs, outputs, on_numbers)):
             raise InputError(
@@ -64,7 +64,7 @@ def _explore(
 ) -> list[Symbol]:
     def run() -> list[Symbol]:
         parts = split(inputs.copy(), shapes)
-        return flat(graph, call(*(part if part.ndim else part.item() for part in parts)))
+        return flat(graph, call(*(dressed(part) for part in parts)))
 
     outer, graph.locate = graph.locate, functools.partial(users_place, sys._getframe())
     if (text := getattr(law.function, "_source", None)) is not None:
@@ -90,7 +90,7 @@ def _on_numbers(law: Law, call: Callable[..., Array], shapes: list[Shape], row: 
             values = call(*(part[()] for part in parts))
     except Leaked:
         values = None
-    if values is None or is_symbolic(values):
+    if values is None or values.dtype == object:
         raise has_memory(law.subject, "it kept something from an earlier call")
     return values.copy()
 
@@ -105,9 +105,11 @@ def _agrees(
 ) -> bool:
     values = all_values(outputs, inputs)
     found = np.array([values[output] for output in outputs])
+    if found.tobytes() == wanted.tobytes():
+        return True
     # Zero times NaN folds to zero, so only what the function gives as a number counts.
     misses = np.where(np.isfinite(wanted), np.abs(found - wanted), 0.0)
-    if np.all(misses <= _AGREEMENT * np.abs(np.nan_to_num(wanted))):
+    if np.all(misses <= _AGREEMENT * np.fmax(np.abs(wanted), 0)):
         return True
     sizes = np.abs([value for node, value in values.items() if node.args])
     return bool(np.all(misses <= 1e-13 * sizes.max(initial=0, where=np.isfinite(sizes))))
