@@ -12,7 +12,7 @@ namespace {
 constexpr double kLongestSwing = 1.2, kLongestBriefSwing = 0.08;
 
 // What has died away keeps six digits of its own.
-constexpr double kMostSlack = 1e8;
+constexpr double kMostSlack = 1e7;
 
 constexpr int kFullStepsAfterBrief = 16;
 
@@ -104,7 +104,7 @@ void Stepper::end_probe() {
   if (plan_.h == 0) {
     attempt_.pace = probe_.spin;
     const double span = abs(last_);
-    const double rate = max(probe_.spin, max(probe_.swing_rate, sqrt(probe_.push)));
+    const double rate = std::max({probe_.spin, probe_.swing_rate, sqrt(probe_.push), probe_.fastest_damping()});
     // A rough law may switch on at any time, unannounced. With this many steps in a run, no gap
     // between stages is longer than 0.6% of it.
     const double longest = laws_.is_rough && laws_.is_timed ? span / kFewestStretches : HUGE_VAL;
@@ -123,7 +123,8 @@ void Stepper::plan_step() {
   const double fall = min(1e15 * run_.tolerance, 0.1) * min(greatest_pace_, probe_.swing_rate);
   plan_.slack = attempt_.pace < fall ? min(fall / attempt_.pace, kMostSlack) : 1;
   if (is_nearly_at_rest() && !is_stiff_) {
-    control_.limit(kLongestSwing * rough_root(plan_.slack, 16) / probe_.swing_rate);
+    const double longer = plan_.slack > 1 ? rough_root(30 * plan_.slack, 16) : 1;
+    control_.limit(kLongestSwing * longer / probe_.swing_rate);
   }
   const double target = sign_ * min(min(sign_ * change_, ticks_.next()), sign_ * last_);
   const double remaining = now_.until(target);
