@@ -109,7 +109,7 @@ def test_long_steps_miss_no_eclipse_however_brief():
     orbit = sc.Orbit.from_elements(7e6, 0, np.pi / 2, 1.15)
     sun, t = sc.Sun(orbit, position=[1.5e11, 0, 0]), np.linspace(0, 5 * orbit.period, 300001)
     dark = ph.formula(lambda t, omega, quaternion: [0, 0, 1e-9 * (1 - sun.shadow(t))])
-    spin = ph.simulate(ph.Body([1, 1, 1]), [0, 0, 1e-9], t[-1], torque=dark).omega[2] - 1e-9
+    spin = ph.simulate(ph.Body([1, 1, 1]), [0, 0, 0], t[-1], torque=dark).omega[2]
     assert 0 < spin == pytest.approx(1e-9 * np.sum(1 - sun.shadow(t)) * t[1], rel=1e-6)
 
 

@@ -135,8 +135,9 @@ void Stepper::plan_step() {
   plan_.h = lands ? remaining : sign_ * length;
   next_ = lands ? Time{target, 0} : now_.plus(plan_.h);
   // A jump out of rest looks the same however short the step, so there it needs a scale.
-  const bool at_jump = abs(plan_.h) < 1e-9 * control_.usual();
-  plan_.least_rate = max(probe_.swing_rate, at_jump ? 1e-8 / control_.usual() : kLeastScale);
+  // It keeps that scale, since the rounding of a torque that has only just set in is as large.
+  if (abs(plan_.h) < 1e-9 * control_.usual()) rate_at_jump_ = 1e-8 / control_.usual();
+  plan_.least_rate = max(probe_.swing_rate, max(rate_at_jump_, kLeastScale));
 
   const double reach = is_stiff_ ? min(abs(plan_.h), 1 / radau_->decay()) : abs(plan_.h);
   for (int i = 0; i < laws_.integrated; ++i) {

@@ -126,7 +126,7 @@ class Stepper {
   Attempt attempt_{};
   StepControl control_;
   double sign_ = 1;
-  double greatest_pace_ = 0;
+  double greatest_pace_ = 0, rate_at_jump_ = 0;
   double known_h_ = 0;    // the length of the step whose moments can start the next, or zero
   double last_ = 0;       // the furthest sample
   double change_ = 0;     // the next time at which a timed switch changes

@@ -27,7 +27,7 @@ void Stepper::start(std::size_t index, const Samples& side) {
   std::fill(further_lost_.begin(), further_lost_.end(), 0);
   std::fill(recent_size_.begin(), recent_size_.end(), 0);
   roughness_ = {};
-  plan_.h = known_h_ = greatest_pace_ = probe_.swing_rate = 0;
+  plan_.h = known_h_ = greatest_pace_ = rate_at_jump_ = probe_.swing_rate = 0;
   is_stopped_ = is_cut_ = is_stiff_ = false;
   failures_here_ = brief_steps_ = 0;
   full_steps_due_ = 1;

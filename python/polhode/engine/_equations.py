@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,6 +66,7 @@ class Equations:
 
         self.is_rough = False
         self.torques: list[Any] = []  # each term's
+        self._applied: list[Any] = []  # the same, without the reaction of spinning parts
         self.rates: list[Symbol] = [self.graph.constant(0.0)] * self.integrated
         self.clocks: list[Clock] = []
         for number, term in enumerate(parts.terms):
@@ -166,22 +167,29 @@ class Equations:
             )
             doubtful += [] if isinstance(profile, Piecewise) else [factor]
         self.is_rough |= any(map(_is_wild, in_order(doubtful)))
-        self.torques.append(torque + self._reaction(number))
+        self._applied.append(torque)
+        self.torques.append(torque + self._reaction([number], self.now.omega))
 
-    def _reaction(self, term: int) -> Any:
-        """The torque on the body of a term's spinning parts: minus the rate of their momentum."""
+    def _reaction(self, terms: Container[int], omega: Any, turn: Any = None) -> Any:
+        """The torque on the body of some terms' spinning parts: minus the rate of their momentum.
+
+        It is in the axes of `omega`, which `turn` takes to the user's.
+        """
         torque: Any = 0.0
         for slot, axes, inertia in spinning(self.slots):
-            if slot.term == term:
+            if slot.term in terms:
+                axes = axes if turn is None else axes @ turn
                 momentum = (inertia * self.further[slot.columns]) @ axes
-                rate = (inertia * symbols(self.rates[slot.columns])) @ axes
-                torque = torque + (np.cross(momentum, self.now.omega) - rate)
+                rate = symbols(self.rates[slot.columns]) @ (-inertia[:, None] * axes)
+                torque = torque + (np.cross(momentum, omega) + rate)
         return torque
 
     def _total_torque(self) -> list[Symbol]:
         """In the core's axes."""
-        total = sum(self.torques[1:], self.torques[0]) if self.torques else np.zeros(3)
-        return flat(self.graph, total if self._axes is None else total @ self._axes)
+        total = sum(self._applied, np.zeros(3))
+        total = total if self._axes is None else total @ self._axes
+        every = range(len(self._applied))
+        return flat(self.graph, total + self._reaction(every, self.omega, self._axes))
 
     def tape(self, freezes: bool) -> Tape:
         """For the core. If it `freezes`, steps end on the switches."""
