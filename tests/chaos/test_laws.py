@@ -150,7 +150,7 @@ def test_a_sampled_function_with_a_hidden_memory_is_refused():
 
 def test_a_formula_may_carry_its_own_arguments():
     def run(gain, width, function=ph.sensitivity):
-        law = ph.formula(lambda t, w, q, gain: -gain * w, args=(gain,))
+        law = ph.formula(lambda t, w, q, gain=0, unused=1: -gain * w, args=(gain,))
         profile = ph.formula(lambda t, width: 1.0 * (t < width), args=(width,))
         names = (
             {"parameters": [(law, "gain"), (profile, "width")]}

@@ -99,3 +99,14 @@ def test_jumps_count_in_the_exponents():
 def test_bad_input(options, words):
     with pytest.raises(ph.InputError, match=words):
         ph.lyapunov(BODY, OMEGA, **options)
+
+
+def test_a_short_run_rules_out_nothing():
+    assert run(LORENZ, 2).verdict == "undecided"
+
+
+def test_what_a_tick_erases_is_not_taken_for_zero():
+    term = torques.Sampled(ph.formula(lambda t, w, q: -2 * w), 0.5)
+    result = ph.lyapunov(ph.Body([1, 1, 1]), OMEGA, 100, torque=term)
+    assert np.all(result.exponents[3:] < -60) and np.isfinite(result.error).all()
+    assert repr(result).count("not told from zero") == 3

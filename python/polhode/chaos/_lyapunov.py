@@ -28,6 +28,8 @@ _SAMPLES = 128
 _BLOCK_COUNTS = (16, 8)
 # An exponent counts if it is this many times both its error and what a regular motion would show.
 CLEAR = 3
+# A run whose resolution is above this part of its rate, under 45 turns, rules out no chaos.
+_COARSEST = 0.02
 NAMES = ("λ₁", "λ₂", "λ₃", "λ₄", "λ₅", "λ₆")
 _INTEGRABLE = (
     *("euler", "zhukovsky_volterra", "orthogonal_torque", "clebsch"),
@@ -37,7 +39,7 @@ _MEANINGS = {
     "chaotic": "neighbouring motions part exponentially",
     "regular": "no exponential growth is seen",
     "unstable": "neighbours leave it exponentially, but it is itself steady or integrable",
-    "undecided": "the growth is too slow or too uneven for this duration; run for longer",
+    "undecided": "this duration is too short to tell; run for longer",
 }
 
 
@@ -71,12 +73,15 @@ class Lyapunov:
         self.motion, self._growth, self._rate = motion, growth, rate
         self.differenced = differenced
         elapsed = motion.t[1:] - motion.t[0]
-        growth = growth - growth[..., :1, :]
+        is_erased = np.isinf(growth).any(axis=-2, keepdims=True)  # by a tick that forgets it
+        growth = np.where(is_erased, 0, growth)
+        growth = np.where(is_erased, -np.inf, growth - growth[..., :1, :])
         growth = np.take_along_axis(growth, np.argsort(-growth[..., -1:, :], axis=-1), -1)
         self.history = growth[..., 1:, :] / elapsed[:, None]
         self.exponents = self.history[..., -1, :].copy()
         self.resolution = self._resolution_after(elapsed[-1])
 
+        growth = np.where(np.isinf(growth), 0, growth)
         blocks = [np.diff(growth[..., :: _SAMPLES // n, :], axis=-2) for n in _BLOCK_COUNTS]
         scatters = [b.std(axis=-2, ddof=1) * np.sqrt(b.shape[-2]) / elapsed[-1] for b in blocks]
         scatter, floor = np.max(scatters, axis=0), np.asarray(self.resolution)[..., None]
@@ -84,8 +89,10 @@ class Lyapunov:
         self._is_clear = np.abs(self.exponents) > self._bound
         self.error = np.where(self._is_clear, scatter, np.maximum(scatter, floor))
 
-        is_slow = self.exponents[..., 0] <= 2 * self.resolution
-        grows = self._is_clear[..., 0] & ~is_slow
+        largest = self.exponents[..., 0]
+        is_long = (self.resolution < _COARSEST * rate) | (largest < -self._bound[..., 0])
+        is_slow = (largest <= 2 * self.resolution) & is_long
+        grows = largest > self._bound[..., 0]
         is_orderly = np.True_ if is_slow.all() else self._is_orderly()
         verdict = np.select(
             [grows & is_orderly, grows, is_slow | is_orderly],
@@ -144,6 +151,8 @@ class Lyapunov:
 
 
 def _with_error(value: float, error: float) -> str:
+    if np.isinf(value):
+        return "−∞: a tick erases this disturbance"
     digits = int(np.clip(np.log10(abs(value) / max(error, 1e-9 * abs(value))) + 2, 2, 9))
     return f"{value:.{digits}g} ± {error:.2g}"
 

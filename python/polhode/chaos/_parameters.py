@@ -16,6 +16,7 @@ from ..base._arrays import Array, Shape, show
 from ..base._errors import InputError
 from ..formulas._formula import Formula, name_of, spreads, unwrapped
 from ..model._problem import Problem
+from ..torques._coded import CodedTerm
 from ..torques._parameters import Parameters
 from ..torques._profiles import TimeFunction
 
@@ -162,32 +163,29 @@ def _offers(holder: Parameters, path: Path) -> Iterator[tuple[object, Offer]]:
     for number, profile in enumerate(getattr(holder, "_profiles", ())):
         if isinstance(profile, TimeFunction):
             where = (*path, "_profiles", number, "function")
-            yield profile.function, _arguments(profile.function, where, (), ())
-    if hasattr(holder, "f"):
-        arguments = _arguments(holder.f, (*path, "f"), getattr(holder, "args", ()), (*path, "args"))
+            yield profile.function, _arguments(profile.function, where, 1)
+    if isinstance(holder, CodedTerm):
+        arguments = _arguments(holder.f, (*path, "f"), holder._leading, holder.args)
         yield holder.f, arguments
         own = arguments | own
     yield holder, own
 
 
-def _arguments(function: Any, where: Path, args: Sequence[Any], where_args: Path) -> Offer:
-    """The numbers that a formula takes after the state, by their names."""
+def _arguments(function: Any, where: Path, leading: int, args: Sequence[Any] = ()) -> Offer:
+    """The numbers that a formula takes after its `leading` arguments, by their names."""
     if not isinstance(function, Formula):
         return {}
     plain, values = unwrapped(function, args)
-    paths = [(*where_args, i) for i in range(len(args))]
+    paths = [(*where[:-1], "args", i) for i in range(len(args))]
     paths += [(*where, "args", i) for i in range(len(function.args))]
     names = [f"args[{i}]" for i in range(len(values))]
     try:
         taken = list(inspect.signature(plain).parameters.values())
     except (TypeError, ValueError):
         taken = []
-    # With defaults, how many come before them depends on the kind of term.
-    required = [p.name for p in taken if p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD]
+    named = [each.name for each in taken[leading:] if each.kind <= each.POSITIONAL_OR_KEYWORD]
     offer: Offer = {}
-    for labels in [names] + [required[len(required) - len(values) :]] * (
-        len(required) == len(taken)
-    ):
+    for labels in names, named:
         for label, path, value in zip(labels, paths, values, strict=False):
             if spreads(value) or isinstance(value, numbers.Real):
                 offer[label] = path, ()

@@ -160,7 +160,10 @@ class PeriodicMotion(Result):
             rows = {"verdict": f"{_NOT_FOUND}: {self._reason}"}
         else:
             rows = {"verdict": self.verdict, "period": f"{self.period:.12g}"}
-            rows |= {"omega": _vector(self.omega), "quaternion": _vector(self.quaternion)}
+            rows |= {
+                "omega": _vector(self.omega, 1 / float(self.period)),
+                "quaternion": _vector(self.quaternion),
+            }
             if self._closes == "vertical":
                 rows["precession"] = f"{self.precession:.9g} radians a period"
             if self.half_turn.any():
@@ -173,8 +176,8 @@ class PeriodicMotion(Result):
         return _runs.summary(f"Periodic motion of {_runs.whose(self.shape)}", rows)
 
 
-def _vector(values: Array) -> str:
-    shown = np.where(np.abs(values) > 1e-12 * np.abs(values).max(), values, 0.0)
+def _vector(values: Array, least: float = 0) -> str:
+    shown = np.where(np.abs(values) > 1e-12 * np.abs(values).max(initial=least), values, 0.0)
     return f"({', '.join(f'{value:.9g}' for value in shown)})"
 
 

@@ -95,9 +95,13 @@ class Sensitivity:
             last = int(np.abs(motion.t - motion._problem.t0).argmax())
             final = self.transition.reshape(-1, motion.t.size, 6, 6)[:, last]
             title += f": the largest gains at t = {motion.t.flat[last]:.6g}"
-            for name, (i, j) in _BLOCKS.items():
-                gain = np.linalg.norm(final[:, i : i + 3, j : j + 3], 2, axis=(1, 2)).max()
-                rows[name] = f"{gain:.4g}"
+            blocks = final.reshape(-1, 2, 3, 2, 3).swapaxes(2, 3)
+            gains = np.linalg.norm(blocks, 2, axis=(3, 4)).max(axis=0)
+            rate = float(np.abs(motion._problem.omega).max()) or 1.0
+            scaled = gains * [[1, 1 / rate], [rate, 1]]
+            is_noise = (scaled > 0) & (scaled < 1e-14 * max(scaled.max(), 1))
+            for name, gain, is_lost in zip(_BLOCKS, gains.flat, is_noise.flat, strict=True):
+                rows[name] = "lost in rounding" if is_lost else f"{gain:.4g}"
         if self.derivatives:
             rows["parameters"] = ", ".join(map(label_of, self.derivatives))
         if self.differenced:
@@ -105,7 +109,7 @@ class Sensitivity:
         return _runs.summary(title, rows)
 
 
-_BLOCKS = {"δω from δω": (0, 0), "δω from δθ": (0, 3), "δθ from δω": (3, 0), "δθ from δθ": (3, 3)}
+_BLOCKS = ("δω from δω", "δω from δθ", "δθ from δω", "δθ from δθ")
 
 
 def sensitivity(

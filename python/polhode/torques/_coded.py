@@ -26,10 +26,13 @@ _TAKEN_NAMES = ("t", "omega", "quaternion", "member")
 class CodedTerm(Term):
     """A term with a function `f`, plain or a formula, and its further `args`."""
 
+    _leading = 3  # how many arguments come before `args`
+
     def _take(self, f: Callable[..., Any], args: Sequence[Any], role: str, *wanted: str) -> None:
         if not callable(f):
             raise InputError(f"f must be a function of ({', '.join(wanted)}), but is {show(f)}")
         self.f, self.args = f, as_arguments(args)
+        self._leading = len(wanted)
         require_arguments(f, role, *wanted, args=self.args)
 
     def _functions(self) -> list[Any]:
