@@ -35,8 +35,8 @@ def transition():
 
 
 def portrait():
-    """At the standard start's energy and vertical momentum. Our time includes choosing the starts,
-    and heyoka is given them, and when to stop.
+    """At the standard start's energy and vertical momentum. heyoka is given the starts, and when to
+    stop. So are we the starts in the first row; in the second our time includes choosing them.
 
     The error is the median over some orbits, since a chaotic one loses all its digits, of the
     largest error in the times of their early crossings.
@@ -55,10 +55,16 @@ def portrait():
         pairs = zip(times, reference, strict=False)
         return float(np.median([np.abs(t[: len(exact)] - exact).max() for t, exact in pairs]))
 
-    ours, peer = race(fill, lambda: list(map(heyoka.crossings, starts, result.t[:, -1] + 0.01)))
+    given = partial(ph.poincare, _BODY, starts[:, :3], 1000, attitude=starts[:, 3:], **_OPTIONS)
+    *ours, peer = race(
+        given, fill, lambda: list(map(heyoka.crossings, starts, result.t[:, -1] + 0.01))
+    )
     columns = {"must": 2, "aim": 6, "compile_seconds": heyoka.compile_seconds}
-    name, errors = "heavy, portrait of 64 orbits of 1,000 crossings", (lambda r: error(r.t), error)
-    yield beside(name, ours, "heyoka, non-terminal event", peer, *errors, **columns)
+    names = "heavy, portrait of 64 orbits of 1,000 crossings", "the same, choosing its own starts"
+    for name, own in zip(names, ours, strict=True):
+        yield beside(
+            name, own, "heyoka, non-terminal event", peer, lambda r: error(r.t), error, **columns
+        )
 
 
 BENCHMARKS = {"transition": transition, "portrait": portrait}

@@ -17,7 +17,7 @@ from ..body._body import Body
 from ..torques._now import Now
 from ._flow import directions
 
-_SCANNED, _HALVINGS = 48, 54
+_SCANNED, _HALVINGS, _CHORDS = 48, 12, 6
 
 
 def points_of(momentum: Array) -> Array:
@@ -81,13 +81,16 @@ class Level:
         if self._widest == 0:
             return none
         scan = self._widest * np.linspace(1e-9, 1, _SCANNED)
-        is_above = np.stack([self._state(points, across)[2] > 0 for across in scan], axis=1)
-        number, place = np.nonzero(is_above[:, 1:] != is_above[:, :-1])
+        excess = np.stack([self._state(points, across)[2] for across in scan], axis=1)
+        number, place = np.nonzero(np.diff(excess > 0, axis=1))
         if not number.size:
             return none
-        low, high, falls = scan[place], scan[place + 1], is_above[number, place]
-        for _ in range(_HALVINGS):
-            middle = (low + high) / 2
-            is_before = (self._state(points[number], middle)[2] > 0) == falls
-            low, high = np.where(is_before, middle, low), np.where(is_before, high, middle)
-        return number, *self._state(points[number], (low + high) / 2)[:2]
+        # Each end of a bracket is a place and the excess there.
+        low, high = (np.array([scan[i], excess[number, i]]) for i in (place, place + 1))
+        for step in range(_HALVINGS + _CHORDS):
+            part = 0.5 if step < _HALVINGS else low[1] / (low[1] - high[1])
+            across = low[0] + part * (high[0] - low[0])
+            omega, gamma, here = self._state(points[number], across)
+            is_before, new = (here > 0) == (low[1] > 0), np.array([across, here])
+            low, high = np.where(is_before, new, low), np.where(is_before, high, new)
+        return number, omega, gamma

@@ -25,7 +25,6 @@ from ..base._public import public
 from ..base._running import Report, warn_caller
 from ..body._body import Body
 from ..engine._core_problem import CoreProblem
-from ..engine._hits import joined, picked
 from ..formulas._formula import formula, name_of
 from ..model._events import Event
 from ..model._problem import Problem
@@ -266,11 +265,12 @@ class _Job:
         )
         for number, output in enumerate(outputs):
             output[...] = np.nan if problem.events else samples[number]
-        if problem.events:
-            hits = joined(outcome.hits, width_of(problem.slots))
-            hits = picked(hits, hits.event == 0)
-            place = np.arange(len(hits.member)) - np.searchsorted(hits.member, hits.member)
+        for hits in outcome.hits:  # each member's are in order of time
+            own = np.flatnonzero(hits.event == 0)
+            own = own[np.argsort(hits.member[own], kind="stable")]
+            member = hits.member[own]
+            place = np.arange(len(own)) - np.searchsorted(member, np.arange(problem.size))[member]
             found = hits.omega, hits.quaternion, hits.further, problem.t0 + hits.elapsed
             for output, values in zip(outputs, found, strict=True):
-                output[hits.member, place] = values
+                output[member, place] = values[own]
         return _runs.Notes(outcome.failures, outcome.steps)

@@ -156,20 +156,21 @@ def _spread(level: Level, orbits: int, scout: Callable[..., Poincare]) -> tuple[
         )
     places, gaps, chosen = _places(grid[number]), np.ones(len(number)), []
 
-    def narrow(seen: Array) -> None:
-        np.minimum(gaps, KDTree(seen, boxsize=(1, 2)).query(places)[0], out=gaps)
-
     orbits = min(orbits, len(number))
     for batch in np.array_split(np.arange(orbits), min(_ROUNDS, orbits)):
         for _ in batch:
             chosen.append(int(gaps.argmax()))
-            narrow(places[chosen[-1:]])
+            apart = np.abs(places - places[chosen[-1]])
+            np.minimum(
+                gaps, np.hypot(np.minimum(apart[:, 0], 1 - apart[:, 0]), apart[:, 1]), out=gaps
+            )
             gaps[chosen[-1]] = -1
         if len(chosen) < orbits:
             latest = chosen[-len(batch) :]
             with holding_warnings():
                 seen = scout(omega[latest], gamma[latest]).points.reshape(-1, 2)
-            narrow(_places(seen[~np.isnan(seen[:, 0])]))
+            tree = KDTree(_places(seen[~np.isnan(seen[:, 0])]), boxsize=(1, 2))
+            np.minimum(gaps, tree.query(places)[0], out=gaps)
     return omega[chosen], gamma[chosen]
 
 
