@@ -1,5 +1,6 @@
 """Results show as tables in a notebook."""
 
+import inspect
 import xml.etree.ElementTree as ET
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 
 import polhode as ph
 from polhode import gyrostat, steady
-from polhode.torques import Damping, Gravity, GravityGradient, Orthogonal
+from polhode.torques import Damping, Gravity, GravityGradient, Orthogonal, Torque
 
 BODY = ph.Body([1, 2, 2.5])
 TOP = ph.Body([2, 2, 1], mass=1, center_of_mass=[0, 0, 0.5])
@@ -24,6 +25,11 @@ def precession():
 def solved_precession():
     p = precession()
     return ph.solve(p.body, p.omega, attitude=p.attitude, torque=p.torque)
+
+
+def fitted():
+    t = np.linspace(0, 10, 50)
+    return ph.fit(t, omega=ph.simulate(BODY, OMEGA, t).omega)
 
 
 # How to make each result, and a label that its table must have.
@@ -48,6 +54,11 @@ RESULTS = [
     (lambda: steady.orbit_equilibria(BODY, GravityGradient(1)), "23"),
     (lambda: steady.routh_lyapunov(TOP, (1, 1, -2), torque=Gravity(1)), "hessian"),
     (lambda: steady.sweep(TOP, (1.9, 2.1), torque=Gravity(1)), "0"),
+    (lambda: ph.sensitivity(BODY, OMEGA, 1, parameters=["inertia"]), "parameters"),
+    (lambda: ph.lyapunov(BODY, SPINS, 100), "verdict"),
+    (lambda: ph.poincare(BODY, OMEGA, 3, period=1), "crossings"),
+    (lambda: ph.periodic(BODY, [0, 0, 1], 2 * np.pi, torque=GravityGradient(1)), "multipliers"),
+    (fitted, "ratios"),
 ]
 
 
@@ -62,6 +73,19 @@ def rows(result):
 @pytest.mark.parametrize(("make", "label"), RESULTS)
 def test_a_result_is_a_well_formed_table(make, label):
     assert any(rows(make())[label])
+
+
+def test_every_public_class_but_those_that_users_construct_has_a_table():
+    offered = [getattr(ph, name) for name in ph.__all__]
+    rooms = [ph, *filter(inspect.ismodule, offered)]
+    classes = [getattr(room, name) for room in rooms for name in room.__all__]
+    plain = {
+        item.__name__
+        for item in filter(inspect.isclass, classes)
+        if not issubclass(item, Exception | Torque) and not hasattr(item, "_repr_html_")
+        if item.__module__ != "polhode.spacecraft"
+    }
+    assert plain == {"Body"}
 
 
 def test_the_table_holds_the_values():

@@ -44,7 +44,7 @@ _MEANINGS = {
 
 
 @public
-class Lyapunov:
+class Lyapunov(_runs.Summarized):
     """The Lyapunov exponents of a motion, in units of one over time.
 
     Attributes
@@ -132,7 +132,7 @@ class Lyapunov:
 
         return draw_exponents(self, x, y, ax, NAMES, CLEAR)
 
-    def __repr__(self) -> str:
+    def _summary(self) -> tuple[str, dict[str, str]]:
         t, shape = self.motion.t, self.motion.shape
         if shape:
             rows = {"verdict": _runs.tally(self.verdict)}
@@ -147,7 +147,7 @@ class Lyapunov:
         if self.differenced:
             rows["slopes"] = _runs.DIFFERENCED
         title = f"Lyapunov exponents of {_runs.whose(shape)}, from t = {t[0]:.6g} to {t[-1]:.6g}"
-        return _runs.summary(title, rows)
+        return title, rows
 
 
 def _with_error(value: float, error: float) -> str:

@@ -55,7 +55,7 @@ class _Found(NamedTuple):
 
 
 @public
-class PeriodicMotion(Result):
+class PeriodicMotion(Result, _runs.Summarized):
     """A periodic motion. Where none was found, every number is NaN.
 
     Attributes
@@ -153,7 +153,7 @@ class PeriodicMotion(Result):
         self._require_found()
         return draw_stability(self, x, y, ax)
 
-    def __repr__(self) -> str:
+    def _summary(self) -> tuple[str, dict[str, str]]:
         if self.shape:
             rows = {"verdict": _runs.tally(self.verdict)}
         elif self.verdict == _NOT_FOUND:
@@ -173,7 +173,7 @@ class PeriodicMotion(Result):
             rows["multipliers"] = ", ".join(shown)
         if self.differenced:
             rows["slopes"] = _runs.DIFFERENCED
-        return _runs.summary(f"Periodic motion of {_runs.whose(self.shape)}", rows)
+        return f"Periodic motion of {_runs.whose(self.shape)}", rows
 
 
 def _vector(values: Array, least: float = 0) -> str:

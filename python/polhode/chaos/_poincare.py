@@ -41,7 +41,7 @@ _FIRST_TURNS, _TURNS_A_CROSSING = 1000, 30
 
 
 @public
-class Poincare:
+class Poincare(_runs.Summarized):
     """The crossings of a section, the start not among them.
 
     Attributes
@@ -78,14 +78,14 @@ class Poincare:
 
         return draw_section(self, x, y, ax)
 
-    def __repr__(self) -> str:
+    def _summary(self) -> tuple[str, dict[str, str]]:
         came = ~np.isnan(self.t)
         rows = {"section": self._section, "crossings": f"{np.count_nonzero(came):,}"}
         if came.any():
             rows["crossings"] += f", up to t = {self.t[came].max():.6g}"
         if not came.all():
             rows["missing"] = f"{np.count_nonzero(~came):,}, which did not come in time"
-        return _runs.summary(f"Poincaré section of {_runs.whose(self.t.shape[:-1])}", rows)
+        return f"Poincaré section of {_runs.whose(self.t.shape[:-1])}", rows
 
 
 def poincare(

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base._arrays import Array, IndexArray, allocate
+from ..base._display import Displayed, Sheet
 from ..base._errors import InputError
 from ..base._running import Progress, Report, part_of, thread_count
 from ..engine._ensemble import Part, run_ensemble
@@ -154,10 +155,20 @@ def motion_of(
     return motion
 
 
-def summary(title: str, rows: dict[str, str]) -> str:
-    """A title over labelled lines."""
-    width = max(map(len, rows), default=0)
-    return "\n".join([title, *(f"  {label:<{width}}  {text}" for label, text in rows.items())])
+class Summarized(Displayed):
+    """A result that prints as a title over labelled lines, and shows them as a table."""
+
+    def _summary(self) -> tuple[str, dict[str, str]]:
+        raise NotImplementedError
+
+    def _sheets(self) -> list[Sheet]:
+        title, rows = self._summary()
+        return [Sheet(title, list(rows.items()))]
+
+    def __repr__(self) -> str:
+        title, rows = self._summary()
+        width = max(map(len, rows), default=0)
+        return "\n".join([title, *(f"  {label:<{width}}  {text}" for label, text in rows.items())])
 
 
 def whose(shape: tuple[int, ...]) -> str:

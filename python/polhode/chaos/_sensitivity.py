@@ -24,7 +24,7 @@ from ._parameters import Parameter, find_parameters, label_of
 
 
 @public
-class Sensitivity:
+class Sensitivity(_runs.Summarized):
     """A motion with its derivatives. Rows are ``(δω, δθ)`` in body axes, for ``R exp([δθ]×)``.
 
     Attributes
@@ -88,7 +88,7 @@ class Sensitivity:
 
         return draw_gains(self, figure)
 
-    def __repr__(self) -> str:
+    def _summary(self) -> tuple[str, dict[str, str]]:
         motion, rows = self.motion, {}
         title = f"Sensitivity of {_runs.whose(motion.shape)}"
         if self.transition.size:
@@ -106,7 +106,7 @@ class Sensitivity:
             rows["parameters"] = ", ".join(map(label_of, self.derivatives))
         if self.differenced:
             rows["slopes"] = _runs.DIFFERENCED
-        return _runs.summary(title, rows)
+        return title, rows
 
 
 _BLOCKS = ("δω from δω", "δω from δθ", "δθ from δω", "δθ from δθ")
