@@ -61,7 +61,17 @@ def looped(t, w, q):
     return [functools.reduce(lambda x, _: np.cos(x) + each, range(300), t) for each in w / 9]
 
 
+def softened(x, y):
+    return np.tanh(np.clip(np.array([x, 0, y]), -1, 1))
+
+
 LAWS = [
+    lambda t, w, q: softened(t, w[0]) + np.hypot(1.0, np.array([*w])),
+    lambda t, w, q: (
+        np.linalg.solve(MATRIX, np.array([t, 1, w[0]])) + np.interp(np.array([*w]), [0, 1], [0, 2])
+    ),
+    lambda t, w, q: np.clip(np.array([*w, *q, t, t * t]), -0.5, 0.5).reshape(3, 3).sum(axis=0),
+    lambda t, w, q: [np.piecewise(t, [t < 1, t < 0], [2, np.sin, 7]), 0, 0],
     *(assigned, changes_its_arguments, branches, schedule, looped),
     lambda t, w, q: -MATRIX @ w + w @ MATRIX**2 + MATRIX.dot(w) + np.dot(w, MATRIX),
     lambda t, w, q: (t, 2, np.float32(0.5)),

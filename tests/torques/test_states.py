@@ -66,6 +66,13 @@ def test_ticks_are_multiplied_and_a_sample_on_one_follows_the_update(mark):
     assert motion.states["memory"].tolist() == [1, 1, 4, 3, 7001]
 
 
+def test_a_memory_may_be_a_flag(mark):
+    latch = mark(lambda t, omega, q, on: ([0, 0, on], [bool(on) or t > 0.6]))
+    motion = ph.simulate(BALL, REST, [0.9, 2], torque=Sampled(latch, 0.5, memory=False))
+    assert motion.states["memory"].tolist() == [0, 1]
+    assert_close(motion.omega[1, 2], 0.5, 1e-15)
+
+
 def test_a_plain_law_is_called_once_a_tick_and_in_order():
     seen = []
     law = Sampled(lambda t, omega, q: seen.append(t) or [0, 0, len(seen)], 0.25)

@@ -20,6 +20,7 @@ from ._lookup import Lookup
 from ._operations import STATE
 from ._symbols import symbols
 from ._trace import trace
+from ._twins import names_in, twin_of
 
 _PURE_MODULES = ("numpy", "math", "polhode")
 _IMPURE_NAMES = frozenset(
@@ -56,8 +57,6 @@ def advice(call: PythonCall) -> str | None:
 
 def _twin(value: Any, made: dict[int, Any]) -> Any:
     """A copy that shares nothing changeable with it. Raises if that cannot be promised."""
-    if id(value) in made:
-        return made[id(value)]
     if value is None or isinstance(value, numbers.Number | str | np.generic | np.ufunc | Lookup):
         return value
     if isinstance(value, np.ndarray) and value.dtype != object:
@@ -79,26 +78,6 @@ def _twin(value: Any, made: dict[int, Any]) -> Any:
             if callable(value) or isinstance(value, types.ModuleType)
             else copy.deepcopy(value)
         )
-    if isinstance(value, types.FunctionType):
-        return _twin_function(value, made)
+    if isinstance(value, types.FunctionType) and not names_in(value) & _IMPURE_NAMES:
+        return twin_of(value, lambda each: _twin(each, made), made)
     raise TypeError
-
-
-def _twin_function(function: types.FunctionType, made: dict[int, Any]) -> Any:
-    names: set[str] = set()
-    codes = [function.__code__]
-    while codes:
-        code = codes.pop()
-        names.update(code.co_names)
-        codes += [each for each in code.co_consts if isinstance(each, types.CodeType)]
-    if names & _IMPURE_NAMES:
-        raise TypeError
-    cells = tuple(types.CellType() for _ in function.__closure__ or ())
-    twin = made[id(function)] = types.FunctionType(function.__code__, {}, closure=cells)
-    for cell, original in zip(cells, function.__closure__ or (), strict=True):
-        cell.cell_contents = _twin(original.cell_contents, made)
-    for name in names & function.__globals__.keys():
-        twin.__globals__[name] = _twin(function.__globals__[name], made)
-    twin.__defaults__ = _twin(function.__defaults__, made)
-    twin.__kwdefaults__ = _twin(function.__kwdefaults__, made)
-    return twin

@@ -71,20 +71,28 @@ class Law:
         else:
             if isinstance(value, np.ndarray) and value.dtype == object:
                 value = bare(value).tolist()
-            is_truth = isinstance(value, bool) or getattr(value, "dtype", None) == np.bool_
-            array = as_floats(name, value * 1.0 if is_truth and len(shape) < 2 else value)
+            is_truth = are_truths(value)
+            array = as_floats(name, np.array(value, float) if is_truth else value)
         if is_truth and not self.takes_truths:
             raise InputError(
                 f"{name} must be a number that changes sign at the event, but is {value}; "
                 "write a - b for a > b"
             )
-        if array.shape != shape and (shape or self.takes_truths or array.size != 1):
+        is_loose = len(self.results) > 1 or not self.takes_truths  # about a list of one number
+        if array.shape != shape and not (is_loose and array.size == math.prod(shape) == 1):
             one = "one number" if self.takes_truths else "one finite number"
             wanted = {(): one, (3,): "three numbers"}.get(shape, f"an array of shape {shape}")
             raise InputError(
                 f"{name} must be {wanted}, but is {show(value)}, of shape {array.shape}"
             )
         return array
+
+
+def are_truths(value: Any) -> bool:
+    """Whether it is True, False or an array of those."""
+    if isinstance(value, list | tuple):
+        return bool(value) and all(isinstance(item, bool | np.bool_) for item in value)
+    return isinstance(value, bool) or getattr(value, "dtype", None) == np.bool_
 
 
 def split(row: Any, shapes: Sequence[Shape]) -> list[Any]:

@@ -39,6 +39,12 @@ def _select(conditions: Any, choices: Any, default: Any = 0) -> Any:
     return default
 
 
+def _piecewise(x: Any, conditions: Any, pieces: Any) -> Any:
+    values = [piece(x) if callable(piece) else piece for piece in pieces]
+    count = len(conditions)
+    return _select(conditions[::-1], values[:count][::-1], *values[count:])
+
+
 def _clip(a: Any, a_min: Any = None, a_max: Any = None, out: Any = None, **bounds: Any) -> Any:
     low, high = bounds.get("min", a_min), bounds.get("max", a_max)
     clipped = elementwise(
@@ -139,6 +145,7 @@ def _nan_to_num(x: Any, copy: bool = True, nan: float = 0.0) -> Any:
 _FUNCTIONS: dict[Callable[..., Any], Callable[..., Any]] = {
     np.where: _where,
     np.select: _select,
+    np.piecewise: _piecewise,
     np.clip: _clip,
     np.cross: _cross,
     np.interp: _interp,

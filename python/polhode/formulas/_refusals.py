@@ -47,9 +47,14 @@ class Place(NamedTuple):
         return f'  File "{self.file}", line {self.number}' + f"\n    {self.text}" * bool(self.text)
 
 
+def is_library(module: object) -> bool:
+    """Whether the module of this name is none of the user's."""
+    return str(module).partition(".")[0] in _LIBRARIES
+
+
 def _library_of(frame: FrameType) -> str | None:
     module = str(frame.f_globals.get("__name__"))
-    return module if module.partition(".")[0] in _LIBRARIES else None
+    return module if is_library(module) else None
 
 
 def users_place(below: FrameType) -> Place | None:

@@ -18,6 +18,7 @@ from ._law import Law, split
 from ._paths import explore
 from ._refusals import cannot_trace, has_memory, users_place
 from ._symbols import dressed, flat
+from ._twins import with_arrays_of_symbols
 
 _AGREEMENT = 1e-9
 
@@ -30,7 +31,7 @@ def trace(law: Law, arguments: Sequence[Any], spread: Callable[[Array], Any]) ->
     places = [i for i, each in enumerate(args) if spreads(each)]
     every = [*arguments, *(spread(args[i]) for i in places)]
 
-    def call(*values: Any) -> Array:
+    def call(*values: Any, function: Any = function) -> Array:
         own = dict(zip(places, values[len(arguments) :], strict=True))
         rest = [own.get(i, each) for i, each in enumerate(args)]
         bound: Callable[..., Any] = lambda *first: function(*first, *rest)  # noqa: E731
@@ -48,7 +49,15 @@ def trace(law: Law, arguments: Sequence[Any], spread: Callable[[Array], Any]) ->
         # Twice before it sees a symbol, which a function with memory would keep.
         first = on_numbers(start)
         _require_repeated(law, first, on_numbers(start))
-        outputs = _explore(law, graph, call, np.fromiter(inputs, object), shapes)
+        explored = functools.partial(_explore, law, graph, np.fromiter(inputs, object), shapes)
+        try:
+            outputs = explored(call)
+        except InputError as error:
+            if error.__cause__ is None:
+                raise
+            outputs = []
+        if not outputs:
+            outputs = explored(functools.partial(call, function=with_arrays_of_symbols(function)))
         _require_repeated(law, first, on_numbers(start))
         if not (_agrees(outputs, first) or _agrees_nearby(inputs, outputs, on_numbers)):
             raise InputError(
@@ -60,7 +69,7 @@ def trace(law: Law, arguments: Sequence[Any], spread: Callable[[Array], Any]) ->
 
 
 def _explore(
-    law: Law, graph: Graph, call: Callable[..., Array], inputs: Any, shapes: list[Shape]
+    law: Law, graph: Graph, inputs: Any, shapes: list[Shape], call: Callable[..., Array]
 ) -> list[Symbol]:
     def run() -> list[Symbol]:
         parts = split(inputs.copy(), shapes)

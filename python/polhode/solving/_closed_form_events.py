@@ -68,7 +68,8 @@ class _Stretches:
 
     def __init__(self, solution: Solution, end: float, report: Report) -> None:
         self._solution, self._end, self._report = solution, end, report
-        self._count, self._share = 1, 1.0  # of the length that the solution suggests
+        self._count = 1 if solution._may_end else _MOST_STRETCHES // 8
+        self._share = 1.0  # of the length that the solution suggests
 
     def __call__(self, now: float) -> tuple[Array, Array] | None:
         self._report(now / self._end)

@@ -9,11 +9,11 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base._arrays import Array, BoolArray, Shape, as_array, show
+from ..base._arrays import Array, BoolArray, Shape, show
 from ..base._errors import InputError
 from ..formulas._formula import Formula, StoredFunction
 from ..formulas._law import Law
-from ..torques._coded import CodedTerm, as_state_name, require_one_member
+from ..torques._coded import CodedTerm, as_memory, as_state_name, require_one_member
 from ..torques._now import Action, Now, State, Tick
 from ._allocation import MEMBER_WHEELS
 from ._coils import Coils
@@ -68,7 +68,7 @@ class Controller(CodedTerm, Loop):
             raise InputError(f"law must be a function of (now), but is {show(law)}")
         self._take(law, args, _ROLE, "now")
         self.name = as_state_name(name)
-        self.memory = None if memory is None else as_array("memory", memory)
+        self.memory = as_memory(memory)
         if self.memory is not None:
             if period is None:
                 raise InputError(

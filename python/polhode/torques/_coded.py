@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..base._arrays import Array, MemberMap, Shape, ensemble_shape, show
+from ..base._arrays import Array, MemberMap, Shape, as_array, ensemble_shape, show
 from ..base._errors import InputError
 from ..formulas._formula import (
     as_arguments,
@@ -17,6 +17,7 @@ from ..formulas._formula import (
     require_arguments,
     spread_shape,
 )
+from ..formulas._law import are_truths
 from ._torque import Term
 
 _MOST_TICKS = 1e10
@@ -69,6 +70,13 @@ def as_state_name(name: Any) -> str:
     if name in _TAKEN_NAMES:
         raise InputError(f"name cannot be {name!r}, which a motion has already")
     return name
+
+
+def as_memory(memory: Any) -> Array | None:
+    """What a sampled law gets at its first tick. Flags are kept as 1 and 0."""
+    if memory is None:
+        return None
+    return as_array("memory", np.array(memory, float) if are_truths(memory) else memory)
 
 
 def require_ticks(subject: str, period: Array, t0: float, earliest: float, latest: float) -> None:

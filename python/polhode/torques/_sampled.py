@@ -8,10 +8,10 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base._arrays import Array, as_array, as_positive
+from ..base._arrays import Array, as_positive
 from ..formulas._formula import Formula, name_of
 from ..formulas._law import Law
-from ._coded import CodedTerm, as_state_name, require_one_member, require_ticks
+from ._coded import CodedTerm, as_memory, as_state_name, require_one_member, require_ticks
 from ._now import Action, Now, State, Tick
 
 _ROLE = "the sampled law"
@@ -53,7 +53,7 @@ class Sampled(CodedTerm):
         args: Sequence[Any] = (),
     ) -> None:
         self._take(f, args, _ROLE, "t", "omega", "quaternion", *["memory"] * (memory is not None))
-        self.memory = None if memory is None else as_array("memory", memory)
+        self.memory = as_memory(memory)
         self.name = as_state_name(name)
         super().__init__(period=as_positive("period", period))
 
