@@ -11,6 +11,7 @@ import copy
 import faulthandler
 import random
 import tempfile
+import warnings
 from pathlib import Path
 from unittest import mock
 
@@ -183,6 +184,7 @@ def main():
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--cases", type=int, default=10_000)
     options = parser.parse_args()
+    warnings.simplefilter("ignore", ph.PolhodeWarning)
     calls, outcomes = recorded_calls(), collections.Counter()
     note = Path(tempfile.gettempdir(), "polhode-tape-case.txt")
     print(f"{len(calls)} sound tapes. After a fault, its case is named in {note}.", flush=True)

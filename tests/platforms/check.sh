@@ -107,7 +107,8 @@ with_address_sanitizer() {
   native "$(widest)" -DPOLHODE_SANITIZERS=address,undefined,float-cast-overflow
   preload libasan.so
   # Python never frees some memory, so leaks are not sought.
-  export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1
+  export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:handle_abort=1
+  export UBSAN_OPTIONS=print_stacktrace=1
 }
 
 check_sanitize() {

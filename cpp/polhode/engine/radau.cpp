@@ -170,7 +170,8 @@ void Radau::factor(double h) {
   Matrix block = -half;
   Eigen::PartialPivLU<Matrix> lu(count);
   const auto keep = [&](std::vector<double>& to, int k, const Matrix& m) {
-    Eigen::Map<Matrix>(&to[std::size_t(k) * count * count], count, count) = m.cwiseProduct(back);
+    Eigen::Map<Matrix>(to.data() + std::size_t(k) * count * count, count, count) =
+        m.cwiseProduct(back);
   };
   for (int k = kNodes; k-- > 0;) {
     block.diagonal().array() += 2 * k + 1;
@@ -197,12 +198,13 @@ void Radau::correct() {
 #pragma GCC unroll 16
   for (int k = kNodes - 1; k >= 0; --k) {
     if (k > 0)
-      add_product<Count>(&couplings_[k * block], g + k * count, count, -1, g + (k - 1) * count);
-    add_product<Count>(&inverses_[k * block], g + k * count, count, 1, d + k * count);
+      add_product<Count>(couplings_.data() + k * block, g + k * count, count, -1,
+                         g + (k - 1) * count);
+    add_product<Count>(inverses_.data() + k * block, g + k * count, count, 1, d + k * count);
   }
 #pragma GCC unroll 16
   for (int k = 1; k < kNodes; ++k) {
-    add_product<Count>(&couplings_[k * block], d + (k - 1) * count, count, 1, d + k * count);
+    add_product<Count>(couplings_.data() + k * block, d + (k - 1) * count, count, 1, d + k * count);
   }
 }
 
