@@ -101,6 +101,14 @@ def test_a_law_that_chatters_shows_its_line(law, line, simd_level):
     assert_close([caught.value.time, caught.value.motion.omega[0, 2]], [2, 0.5], 1e-12)
 
 
+def test_switches_that_pile_up_end_the_run_there():
+    """Fuller's law reaches rest after endlessly many switches, each three times as soon."""
+    law = ph.formula(lambda t, w, q: [0, 0, -np.sign(2 * q[2] + 0.4 * w[2] * abs(w[2]))])
+    with pytest.raises(ph.IntegrationError, match="chatters") as caught:
+        ph.simulate(BALL, [0, 0, 0], 10, attitude=[0, 0, np.sin(0.5), np.cos(0.5)], torque=law)
+    assert_close(caught.value.time, 3.1386, 2e-3)
+
+
 KNOTS = np.linspace(0, 10, 12)
 VALUES = np.column_stack([np.sin(KNOTS), np.cos(KNOTS), KNOTS])
 

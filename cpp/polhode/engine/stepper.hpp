@@ -134,7 +134,9 @@ class Stepper {
   bool is_alone_ = false, is_stopped_ = false, is_cut_ = false;
   bool probed_here_ = false;
   int full_steps_due_ = 0;  // before a brief one may be tried
-  int failures_here_ = 0, steps_since_probe_ = 0, brief_steps_ = 0;
+  int failures_here_ = 0, steps_since_probe_ = 0;
+  int cuts_ = 0, searched_cuts_ = 0, last_switch_ = 0;
+  double cuts_since_ = 0;
 
   bool is_stiff_ = false;
   int patience_ = 0;    // how often convergence may hold the step back before Radau is tried

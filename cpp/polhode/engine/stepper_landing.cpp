@@ -12,6 +12,9 @@ constexpr int kSamplesPerAdvance = 4096;
 // Where the scales must be kept up to date, they are found afresh after this many steps.
 constexpr int kStepsPerProbe = 8;
 
+// The mean length of this many steps that end on switches tells whether the end is within reach.
+constexpr int kCutsAtOnce = 3000;
+
 constexpr int kFirstPatience = 12;
 
 }  // namespace
@@ -29,7 +32,8 @@ void Stepper::start(std::size_t index, const Samples& side) {
   roughness_ = {};
   plan_.h = known_h_ = greatest_pace_ = rate_at_jump_ = probe_.swing_rate = 0;
   is_stopped_ = is_cut_ = is_stiff_ = false;
-  failures_here_ = brief_steps_ = 0;
+  failures_here_ = cuts_ = searched_cuts_ = last_switch_ = 0;
+  cuts_since_ = 0;
   full_steps_due_ = 1;
   patience_ = kFirstPatience;
   switching_.move_on();
@@ -175,7 +179,6 @@ bool Stepper::tick() {
 
 void Stepper::end_step() {
   outcome_.steps += 1;
-  const double progress = abs(now_.until(next_.high) + next_.low);
   if (disturbances_.may_jump()) disturbances_.remember_state();
   greatest_pace_ = max(greatest_pace_, attempt_.pace);
   y_ = next_y_;
@@ -193,6 +196,8 @@ void Stepper::end_step() {
 
   const bool was_cut = std::exchange(is_cut_, false);
   const bool switches = was_cut || sign_ * now_.until(change_) <= 0;
+  const bool was_searched = was_cut || member.choices.follow_nodes;
+  if (was_cut) last_switch_ = switching_.number;
   bool is_stopped = false;
   if (ticks_.is_due(now_.high)) {
     if (disturbances_.may_jump()) cross_switches();
@@ -206,12 +211,16 @@ void Stepper::end_step() {
 
   const double remaining = abs(last_ - now_.high);
   if (control_.collapsed(remaining)) return finish(Status::collapsed, now_.high);
-  // Switches that come ever faster can pile up before the end.
-  const bool is_brief = switches && progress < min(1e-7 * control_.usual(), 1e-9 * remaining);
-  brief_steps_ = is_brief ? brief_steps_ + 1 : 0;
-  if (brief_steps_ > 3000) {
-    outcome_.switch_number = was_cut ? switching_.number : -1;
-    return finish(was_cut ? Status::chatters : Status::collapsed, now_.high);
+  // Switches that come ever faster can pile up before the end, where rounding keeps them going.
+  if (was_searched) ++searched_cuts_;
+  if ((switches || was_searched) && ++cuts_ == kCutsAtOnce) {
+    const double mean = abs(now_.high - std::exchange(cuts_since_, now_.high)) / kCutsAtOnce;
+    const bool chatters = 2 * searched_cuts_ > cuts_;
+    if (mean < 3e-7 * min(control_.usual(), chatters ? remaining : 3e-3 * remaining)) {
+      outcome_.switch_number = last_switch_;
+      return finish(chatters ? Status::chatters : Status::collapsed, now_.high);
+    }
+    cuts_ = searched_cuts_ = 0;
   }
   const bool starts_afresh = (laws_.columns.weights >= 0 && keep_columns_apart()) || switches;
   if (starts_afresh) known_h_ = 0;
