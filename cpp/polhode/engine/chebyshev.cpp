@@ -122,10 +122,17 @@ bool Interpolant::stays_clear_of(Interval levels, double doubt) const {
   return distance(values_.data(), kSize, levels) > margin(doubt);
 }
 
+bool Interpolant::runs_one_way(double doubt) const {
+  return 2 * abs(series_.at[0]) > steepest_ + 256 * (20 * tail_ + doubt);
+}
+
+bool Interpolant::runs_through_zero(double sign, double doubt) const {
+  return min(-sign * values_[0], sign * values_[kDegree]) > margin(doubt) && runs_one_way(doubt);
+}
+
 bool Interpolant::moves_into(Interval bounds, double doubt) const {
-  const bool one_way = 2 * abs(series_.at[0]) > steepest_ + 256 * (20 * tail_ + doubt);
   const double first = values_[0], last = values_[kDegree];
-  return one_way && first >= bounds.low && first <= bounds.high &&
+  return runs_one_way(doubt) && first >= bounds.low && first <= bounds.high &&
          min(last - bounds.low, bounds.high - last) > margin(doubt);
 }
 

@@ -27,6 +27,9 @@ class Interpolant {
   // Whether it runs one way from a start on one of the bounds, and stays clear of the other.
   bool moves_into(Interval bounds, double doubt) const;
 
+  // Whether it crosses zero just once, towards this sign.
+  bool runs_through_zero(double sign, double doubt) const;
+
   // Adds the extrema that could hide a crossing of a level, as fractions of the interval.
   void add_extrema(Interval levels, double band, std::vector<double>& to) const;
 
@@ -40,6 +43,7 @@ class Interpolant {
   }
 
  private:
+  bool runs_one_way(double doubt) const;
   double margin(double doubt) const;
 
   const Values& values_;

@@ -55,7 +55,10 @@ bool Events::screen(int stages) {
       watch.screened_end = values.back();
       if (!Interpolant::is_far_from(values, kZero)) {
         const Interpolant interpolant(values);
-        watch.suspect = !interpolant.stays_clear_of(kZero, interpolant.coarseness(stages));
+        const double doubt = interpolant.coarseness(stages);
+        const double unwanted = -events_[number].direction * copysign(1, last_);
+        watch.suspect = !interpolant.stays_clear_of(kZero, doubt) &&
+                        !interpolant.runs_through_zero(unwanted, doubt);
       }
     }
     all_clear &= !watch.suspect;
