@@ -85,7 +85,7 @@ def orbit_equilibria(body: Body, orbit: Torque | float) -> list[OrbitEquilibrium
     ----------
     body : Body
         One body without a rotor, with its inertia about the centre of mass.
-    orbit : GravityGradient or float
+    orbit : polhode.torques.GravityGradient or float
         A circular orbit, or its mean motion.
 
     Returns
