@@ -48,7 +48,10 @@ class Team {
   // Records that `tasks_done` more (a fraction is fine) are finished, and says whether to go on.
   // It reads the clock, so call it every 0.05 to 50 ms.
   bool checkpoint(double tasks_done) {
-    done_.fetch_add(tasks_done, std::memory_order_relaxed);
+    // libc++ before 18 has no fetch_add for a double.
+    double done = done_.load(std::memory_order_relaxed);
+    while (!done_.compare_exchange_weak(done, done + tasks_done, std::memory_order_relaxed)) {
+    }
     if (std::this_thread::get_id() == caller_ && Clock::now() >= next_poll_) poll();
     return !stopped();
   }
