@@ -134,7 +134,7 @@ class PythonCall:
         ]
         if law.vectorized:
             time, own = arguments[0, 0], [a[member] if spreads(a) else a for a in self._args]
-            value = self._function(*map(np.ascontiguousarray, parts), *own)
+            value = self._function(*[part.copy() for part in parts], *own)
             is_plain = type(value) is np.ndarray and value.dtype is _DOUBLE
             if is_plain and len(self._result) == 1 and value.shape == (count, *self._result[0]):
                 return value.reshape(count, -1)
@@ -154,7 +154,9 @@ class PythonCall:
         elif len(self._result) == 1 and len(shape := self._result[0]) == 1:
             for i, call in enumerate(calls):
                 value = function(*call)
-                values[i] = value if _fits(value, shape) else law.checked(value, call[0])
+                is_plain = type(value) is np.ndarray and value.dtype is _DOUBLE
+                fits = value.shape == shape if is_plain else _fits(value, shape)
+                values[i] = value if fits else law.checked(value, call[0])
         else:
             targets = split(values, self._result)
             for i, call in enumerate(calls):
