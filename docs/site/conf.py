@@ -57,7 +57,9 @@ def write_mathml(translator, node):
         markup = convert(formula, display="block" if block else "inline")
         # The bars of |x| would be spaced like an operator between two terms.
         markup = re.sub(r"<mo([^>]*>&#x0007C;)", r'<mo lspace="0" rspace="0"\1', markup)
-        for command in re.findall(r"\\[A-Za-z]+", html.unescape(markup)):
+        # Otherwise the dot of a derivative shrinks like an index, and is lost.
+        markup = markup.replace("<mover>", '<mover accent="true">')
+        for command in re.findall(r"\\[A-Za-z]+|&", html.unescape(markup)):
             logging.getLogger(__name__).warning("unknown TeX command %s", command, location=node)
         translator.body.append(f'<div class="formula">{markup}</div>' if block else markup)
     raise nodes.SkipNode

@@ -43,8 +43,8 @@ class Torque:
         profile : float, Polynomial, PPoly or callable
             A number, a NumPy `Polynomial` and a SciPy `PPoly` (so `CubicSpline`, and on/off
             schedules) are evaluated in compiled code, and steps end on their breakpoints. A `PPoly`
-            keeps its own rule outside its breakpoints. So is a `polhode.formula`. Any other
-            function is called as ``f(t)``.
+            keeps its own rule outside its breakpoints. A `polhode.formula` runs in compiled code
+            too. Any other function is called as ``f(t)``.
 
         Returns
         -------
