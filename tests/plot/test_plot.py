@@ -255,6 +255,17 @@ def test_fast_swings_are_drawn_by_their_edges():
     assert_close(line(ax, r"$\omega_x$")[:, 1], 0.5, 1e-4)
 
 
+def test_a_curve_that_has_stopped_swinging_is_drawn_as_it_is():
+    t = np.linspace(0, 100, 6000)
+    rate = ph.formula(
+        lambda t, omega, quaternion: [np.where(t < 40, 30 * np.cos(30 * t), 0.01), 0, 0]
+    )
+    motion = ph.simulate(ph.Body([1, 1, 1]), [0, 0, 0], t, torque=rate)
+    drawn = line(plot.rates(motion), r"$\omega_x$")
+    assert_close(drawn[drawn[:, 0] < 39, 1], 1, 0.04)
+    assert_close(np.interp(t[t > 42], *drawn.T), motion.omega[t > 42, 0], 1e-15)
+
+
 @pytest.mark.parametrize("omega", [[0.5, 0, 1], [[0.5, 0, 1]] * 3])
 @pytest.mark.parametrize("periods", [70, 130, 400])
 def test_no_swinging_rate_hides_another(omega, periods):

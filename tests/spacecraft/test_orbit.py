@@ -43,7 +43,9 @@ def test_a_kepler_orbit_obeys_newton():
     st.sampled_from([0, 1e-12, 0.3, 0.9]), st.sampled_from([0, 1e-9, 2, np.pi]), st.floats(-7, 7)
 )
 def test_a_state_gives_the_orbit_that_it_was_taken_from(e, inclination, angle):
-    orbit = sc.Orbit.from_elements(8e7, e, inclination, angle, 2 * angle, 3 * angle)
+    orbit = sc.Orbit.from_elements(
+        8e7, e, inclination, *np.fmod(angle * np.arange(1, 4), 2 * np.pi)
+    )
     again = sc.Orbit.from_state(orbit.position(500), orbit.velocity(500))
     assert_close(again.position(30 * T), orbit.position(30 * T + 500), 1e-4)
 

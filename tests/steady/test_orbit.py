@@ -6,6 +6,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import polhode as ph
+from polhode import spacecraft as sc
 from polhode import steady
 from polhode.torques import Damping, GravityGradient
 from steady.support import jacobian, nearest
@@ -13,6 +14,7 @@ from support import assert_close, case_name, reference, turned
 
 CASES = reference("steady")["orbit_equilibria"]
 B = ph.Body([1.05, 1.5, 1])
+ORBIT, MINUTES = sc.Orbit.from_elements(7e6, 0, 1.7, 2, 0.3, 4), 60.0 * np.arange(10)
 
 
 @pytest.mark.parametrize("case", CASES, ids=case_name)
@@ -65,6 +67,10 @@ def test_equal_moments_give_families():
 @pytest.mark.parametrize(
     ("body", "orbit", "message"),
     [
+        (B, sc.Orbit.from_elements(7e6, 0.01), "eccentricity is 0.01.* give its mean motion"),
+        (B, sc.Orbit.from_elements([7e6, 8e6]), "ensemble"),
+        (B, sc.GravityGradient(ORBIT).scaled(2), "must be a GravityGradient alone"),
+        (B, sc.Orbit.from_table(MINUTES, ORBIT.position(MINUTES)), "a TLE or a table"),
         (B, -1, "orbit must be positive"),
         (B, GravityGradient(1, 0.1), "must be circular, but its eccentricity is 0.1"),
         (B, [GravityGradient(1), Damping(1)], "must be a GravityGradient alone"),
@@ -76,3 +82,13 @@ def test_equal_moments_give_families():
 def test_bad_input(body, orbit, message):
     with pytest.raises(ph.InputError, match=message):
         steady.orbit_equilibria(body, orbit)
+
+
+@pytest.mark.parametrize("orbit", [ORBIT, sc.GravityGradient(ORBIT)], ids=["orbit", "term"])
+def test_a_spacecraft_stays_at_rest_in_its_orbits_frame(orbit):
+    found = steady.orbit_equilibria(B, orbit)
+    omega, quaternion = [e.omega for e in found], [e.attitude.as_quat() for e in found]
+    motion = ph.simulate(B, omega, 2000, attitude=quaternion, torque=sc.GravityGradient(ORBIT))
+    up = motion.attitude.apply([e.vertical for e in found])
+    assert len(found) == 24
+    assert_close(up, ORBIT.position(2000) / 7e6 + 0 * up, 1e-11)

@@ -18,8 +18,9 @@ GREY = "#7A828C"
 # The first three stand for x, y and z in every picture.
 COLORS = (VERMILION, GREEN, BLUE, ORANGE, PURPLE, SKY, GREY)
 
+_COLUMNS = 4
 _LEGEND = {
-    "ncols": 4,
+    "ncols": _COLUMNS,
     "edgecolor": "none",
     "framealpha": 0.9,
     "fontsize": "small",
@@ -61,7 +62,11 @@ def axes_for(ax: Any, size: tuple[float, float] = (7.0, 3.8), *, solid: bool = F
 
 def legend_above(ax: Any, title: str | None = None) -> None:
     """A legend over the axes, where it covers no data."""
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1.01), title=title, **_LEGEND)
+    entries = list(zip(*ax.get_legend_handles_labels(), strict=True))
+    # matplotlib fills columns first, but a legend is read by rows.
+    by_rows = [entry for column in range(_COLUMNS) for entry in entries[column::_COLUMNS]]
+    place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.01)}
+    ax.legend(*zip(*by_rows, strict=True), title=title, **place, **_LEGEND)
 
 
 def legend_at_foot(ax: Any) -> None:

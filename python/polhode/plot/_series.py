@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from typing import Any
 
@@ -24,6 +25,8 @@ _NO_DRIFT = EPSILON / 16
 _ROUNDING_ONLY = 1e-11
 # A line that crosses its own range more often than this hides what lies under it.
 _MOST_SWINGS = 120
+# A stretch of it that crosses its range this often has been up and down: a single hump gives 2.
+_SWINGING = 2.5
 
 
 def rates(motion: Samples, ax: Axes | None = None) -> Axes:
@@ -202,12 +205,21 @@ def _outline_if_solid(ax: Any, line: Any) -> None:
     travel, height = np.abs(np.diff(values)).sum(), np.ptp(values)
     if not travel > _MOST_SWINGS * height:
         return
-    bins = min(100, int(travel / height / 3))  # each must hold a swing up and a swing down
+    bins = min(100, int(travel / height / 3))  # wide enough for a swing up and a swing down
     starts = np.unique(np.searchsorted(t, np.linspace(t[0], t[-1], bins, endpoint=False)))
-    for extreme, label in ((np.minimum, None), (np.maximum, line.get_label())):
-        edge = extreme.reduceat(values, starts)
-        steps = np.append(t[starts], t[-1]), np.append(edge, edge[-1])
-        ax.step(*steps, where="post", color=line.get_color(), label=label)
+    lower: list[int] = []
+    upper: list[int] = []
+    for start, stop in itertools.pairwise([*starts, t.size]):
+        part = values[start:stop]
+        if np.abs(np.diff(part)).sum() > _SWINGING * np.ptp(part):
+            lower.append(start + part.argmin())
+            upper.append(start + part.argmax())
+        else:  # here it is slow, and both edges are the line itself
+            lower += range(start, stop)
+            upper += range(start, stop)
+    for edge, label in ((lower, None), (upper, line.get_label())):
+        to_both_ends = np.r_[t[0], t[edge], t[-1]], np.pad(values[edge], 1, mode="edge")
+        ax.plot(*to_both_ends, color=line.get_color(), label=label)
     line.set(alpha=0.15, linewidth=0.8, zorder=1.9, label="_samples")
 
 

@@ -34,8 +34,11 @@ def store_problem(problem: Problem, arrays: Arrays) -> Description:
 
 def restore_problem(description: Description, archive: Archive) -> Problem:
     """The problem as it was, to the last bit."""
-    body = _restore_body(description["outline"], archive)
-    terms = [_restore_term(t, f"torque/{i}/", archive) for i, t in enumerate(description["torque"])]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", PolhodeWarning)  # given when each was first made
+        body = _restore_body(description["outline"], archive)
+        stored = enumerate(description["torque"])
+        terms = [_restore_term(term, f"torque/{i}/", archive) for i, term in stored]
     omega = as_array("start/omega", archive.array("start/omega"), (3,))
     quaternion = as_array("start/quaternion", archive.array("start/quaternion"), (4,))
     # Stored, since the arguments of a user's function can widen an ensemble and are not kept.
@@ -62,14 +65,12 @@ def _store_body(body: Body, arrays: Arrays) -> str | None:
 
 
 def _restore_body(outline_kind: str | None, archive: Archive) -> Body:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", PolhodeWarning)  # given when the body was first made
-        body = Body(
-            archive.array("body/inertia"),
-            mass=archive.array("body/mass") if "body/mass" in archive else None,
-            center_of_mass=archive.array("body/center_of_mass"),
-            rotor_momentum=archive.array("body/rotor_momentum"),
-        )
+    body = Body(
+        archive.array("body/inertia"),
+        mass=archive.array("body/mass") if "body/mass" in archive else None,
+        center_of_mass=archive.array("body/center_of_mass"),
+        rotor_momentum=archive.array("body/rotor_momentum"),
+    )
     # An outline is for pictures only, so one of a later release's kinds is passed over.
     if outline_kind in ("box", "cylinder", "ellipsoid", "points", "mesh"):
         points = as_array("outline/points", archive.array("outline/points"), (3,))

@@ -7,8 +7,9 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base._arrays import Array, as_array, as_positive, show
-from ..base._errors import InputError
+from ..base._arrays import Array, as_array, as_positive, norm, show
+from ..base._errors import InputError, warn
+from ..body._body import Body
 from ..torques._now import Now, State
 from ..torques._torque import Torque
 from ._coils import Coils
@@ -60,6 +61,14 @@ class BDot(Loop):
     @classmethod
     def _restored(cls, arrays: dict[str, Array], settings: dict[str, Any]) -> BDot:
         return cls(settings["coils"], **arrays)
+
+    def _check(self, body: Body, omega: Array) -> None:
+        turns = norm(omega) * self._period / (2 * np.pi)
+        if not self._profiles and np.any(turns > 0.5):
+            warn(
+                f"the body starts at {turns.max():.2g} turns a tick, and past half a turn b_dot "
+                "can spin it up. Shorten the period, or check that omega is in rad/s."
+            )
 
     def _law(self, now: Readings, run: Now) -> Command:
         last, has_last = now.memory[:3], now.memory[3]

@@ -33,7 +33,7 @@ class Coils(Parameters):
     _parts: ClassVar = ("field",)
     _advice = "Coils act through a controller, such as b_dot(coils, gain=..., period=...)."
 
-    def __init__(self, field: Field, *, max_dipole: ArrayLike = np.inf) -> None:
+    def __init__(self, field: Field, *, max_dipole: ArrayLike | None = np.inf) -> None:
         self.field = as_field(field)
         limit = for_each("max_dipole", max_dipole, 3, "coil", is_limit=True)
         self.max_dipole: Array = not_negative("max_dipole", limit)

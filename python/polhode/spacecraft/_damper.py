@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..base._arrays import Array, BoolArray, as_array, as_positive
 from ..torques._coded import as_state_name
 from ..torques._now import Action, Now, State
+from ..torques._panel import Panel
 from ..torques._torque import Term
 from ._ratings import not_negative
 
@@ -72,3 +73,7 @@ class SphericalDamper(Term):
 
     def _keeps_energy(self) -> BoolArray:
         return self.viscous == 0
+
+    def _panels(self, t: Array, quaternion: Array, states: Mapping[str, Array]) -> list[Panel]:
+        quantity = f"{self.name.replace('_', ' ')} (rad/s)"
+        return [Panel(quantity, states[self.name], "xyz", state=self.name)]

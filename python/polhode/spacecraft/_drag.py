@@ -18,6 +18,7 @@ from . import _earth
 from ._atmosphere import Atmosphere
 from ._facets import Facets, FacetTerm, as_facets
 from ._orbit import Orbit, as_orbit
+from ._units import doubt_density
 
 
 class Drag(FacetTerm):
@@ -45,13 +46,14 @@ class Drag(FacetTerm):
     def __init__(
         self, orbit: Orbit, facets: Facets, atmosphere: Any, *, earth_rate: ArrayLike = _earth.RATE
     ) -> None:
+        orbit, facets = as_orbit(orbit), as_facets(facets)
         if isinstance(atmosphere, list | np.ndarray):  # a constant density for each member
             atmosphere = Atmosphere(atmosphere, _earth.RADIUS, 1e30)
         elif not isinstance(atmosphere, Atmosphere):
             self._profiles, atmosphere = (_as_density(atmosphere),), None
         super().__init__(
-            orbit=as_orbit(orbit),
-            facets=as_facets(facets),
+            orbit=orbit,
+            facets=facets,
             atmosphere=atmosphere,
             earth_rate=as_array("earth_rate", earth_rate),
         )
@@ -59,10 +61,15 @@ class Drag(FacetTerm):
             orbit._require_earth("the default earth_rate", "give that of its planet")
         if atmosphere is not None:
             _require_above_ground(atmosphere, orbit)
+            semi_major_axis = np.cbrt(orbit.mu * (orbit.period / (2 * np.pi)) ** 2)
+            with np.errstate(over="ignore", invalid="ignore"):
+                doubt_density(atmosphere._density(semi_major_axis))
+        else:
+            doubt_density(self._constant_factor or 0.0)
 
     @classmethod
     def _restored(cls, arrays: dict[str, Array], settings: dict[str, Any]) -> Term:
-        return super()._restored(arrays, {"atmosphere": 1.0} | settings)
+        return super()._restored(arrays, {"atmosphere": 0.0} | settings)
 
     def _torque(self, now: Now) -> Any:
         facets, (r, v) = self.facets, self.orbit._state(now)
@@ -70,6 +77,15 @@ class Drag(FacetTerm):
         flow = rotation.to_body(now.quaternion, v - self.earth_rate * np.cross([0, 0, 1], r))
         levers = (facets.drag_coefficient * facets.area)[:, None] * facets.center
         return density / 2 * np.cross(flow, facets._facing(flow) @ levers)
+
+    def __repr__(self) -> str:
+        if self.atmosphere:
+            return super().__repr__()
+        density, *scalings = self._profiles
+        air = density if density.constant is None else float(density.constant)
+        return f"Drag({self.orbit}, {self.facets}, {air}, earth_rate={show(self.earth_rate)})" + (
+            "".join(f".scaled({profile!r})" for profile in scalings)
+        )
 
 
 def _as_density(density: Any) -> Any:

@@ -24,6 +24,7 @@ from ..torques._parameters import Parameters
 from ..torques._torque import Term
 from ._mesh import mesh_facets
 from ._sun import ramp
+from ._units import doubt_millimetres
 
 MOST_FACETS = 4000
 # With more than this, steps no longer end where a facet turns edge-on.
@@ -119,6 +120,7 @@ class Facets(Parameters):
         normal = np.kron(np.eye(3), [[1], [-1]]) + 0.0
         area = np.roll(edges, 2, axis=-1) * np.roll(edges, 4, axis=-1)
         center = _from_mass(normal * edges[..., None] / 2, center_of_mass)
+        doubt_millimetres(area, center)
         return cls(
             area,
             normal,
@@ -164,6 +166,7 @@ class Facets(Parameters):
             as_path(path), scale, hull, max_facets, MOST_FACETS, center_of_mass is None
         )
         center = _from_mass(center, middle if center_of_mass is None else center_of_mass)
+        doubt_millimetres(area, center)
         return cls(
             area,
             normal,

@@ -14,6 +14,7 @@ from ..torques._parameters import Parameters
 from . import _earth
 from ._curve import along, inner, vector
 from ._orbit import Orbit, as_orbit
+from ._units import doubt_degrees
 
 _G_2025 = (-1410.3e-9, 4545.5e-9, -29350.0e-9)  # IGRF-14
 _REFERENCE_RADIUS = 6371200.0
@@ -84,6 +85,7 @@ class DipoleField(Field):
         if earth_angle is None:
             earth_angle = _earth.rotation_angle(orbit._epoch) if orbit._is_dated else 0.0
         self.earth_angle = as_array("earth_angle", earth_angle)
+        doubt_degrees("earth_angle", self.earth_angle)
         self.radius = as_positive("radius", radius)
         self.earth_rate = as_array("earth_rate", earth_rate)
         self._shape  # noqa: B018 (parameters that do not broadcast fail here)

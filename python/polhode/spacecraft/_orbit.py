@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-import warnings
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..base import _rotations
 from ..base._arrays import Array, as_array, as_positive, ensemble_shape, norm, require, show
-from ..base._errors import InputError, PolhodeWarning
+from ..base._errors import InputError
 from ..formulas._symbols import is_symbolic
 from ..torques._gravity_gradient import GravityGradient
 from ..torques._now import Now
@@ -21,7 +20,7 @@ from ._curve import along
 from ._ephemeris import DEGREE, Ephemeris
 from ._paths import Ellipse, Track
 from ._tle import Elements, epoch_of, is_one_line, read_elements
-from ._units import require_metres
+from ._units import doubt_age, doubt_degrees, require_metres
 
 
 class Orbit(Parameters):
@@ -42,7 +41,7 @@ class Orbit(Parameters):
     _fixed = ("mu",)
     _parts = ("_path",)
     _settings = ("_is_dated",)
-    _advice = "Its torque is GravityGradient(orbit)."
+    _advice = "Its torque is spacecraft.GravityGradient(orbit)."
     mu: Array
     _period: Array
     _epoch: Array
@@ -89,6 +88,8 @@ class Orbit(Parameters):
         angles = {name: as_array(name, angle) for name, angle in given.items()}
         tilt, mean = angles["inclination"], as_array("mean_anomaly", mean_anomaly)
         require("inclination", tilt, np.abs(tilt) < 3.1416, "in radians, not degrees: at most π")
+        for name, angle in (angles | {"mean_anomaly": mean}).items():
+            doubt_degrees(name, angle)
         named = angles | {"semi_major_axis": size, "eccentricity": e, "mean_anomaly": mean}
         ensemble_shape({name: each.shape for name, each in (named | {"mu": gm}).items()})
         axes = _rotations.IDENTITY
@@ -216,6 +217,7 @@ class Orbit(Parameters):
         ensemble_shape({"the TLEs": shape, "epoch": start.shape})
         path = Track.of_sets(sets, shape, start, 2 * np.pi / rate)
         path._check_span(0.0, 0.0)
+        doubt_age(start - own)
         return cls._made(path, np.array(_earth.MU), 2 * np.pi / rate, start)
 
     @classmethod
@@ -242,9 +244,7 @@ class Orbit(Parameters):
             sets = [read_elements("\n".join(lines), None) for lines in stored["tle"]]
             path = Track.of_sets(sets, tuple(stored["shape"]), epoch, as_positive("period", period))
         elif "t" in stored:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", PolhodeWarning)  # given when it was first made
-                path = cls.from_table(**stored, mu=mu)._path
+            path = cls.from_table(**stored, mu=mu)._path
         else:
             path = Ellipse(**{n: as_array(n, a, (4,) * (n == "axes")) for n, a in stored.items()})
         return cls._made(path, mu, period, epoch)
@@ -305,6 +305,12 @@ class Orbit(Parameters):
     def _frame(self, now: Now) -> tuple[Any, Any]:
         """Those of the frame's quaternion, and of its angular velocity in space axes."""
         return self._path.frame(now.t)
+
+    def _kepler_gradient(self) -> GravityGradient | None:
+        """The term of `polhode.torques` that is its gravity gradient, if it is Kepler's."""
+        if not isinstance(self._path, Ellipse):
+            return None
+        return GravityGradient.from_state(self.position(0.0), self.velocity(0.0), self.mu)
 
     def _require_date(self, user: str, otherwise: str) -> None:
         if not self._is_dated:

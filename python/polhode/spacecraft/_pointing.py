@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 
 from .. import rotation
 from ..base._arrays import Array, as_array, norm, show
-from ..base._errors import InputError
+from ..base._errors import InputError, warn
 from ..base._rotations import IDENTITY, as_quaternion
+from ..body._body import Body
 from ..torques._now import Now
 from ..torques._panel import Panel
+from ..torques._parameters import Parameters
 from ..torques._torque import Torque
 from ._command import Command, Readings
 from ._loop import Loop, stored_period
@@ -38,7 +40,7 @@ def pointing(
     target : Rotation, quaternion, matrix or Orbit
         An attitude, or an orbit whose local frame is to be followed.
     K, P : array_like
-        The gains, in N m and N m s. An array is an ensemble.
+        The gains, in N m and N m s. Each is one number for all axes, so an array is an ensemble.
     period : array_like, optional
         The time between ticks; by default the control is continuous.
 
@@ -71,9 +73,29 @@ class Pointing(Loop):
                 "three that do not"
             )
         self.orbit = target if isinstance(target, Orbit) else None
-        gains = {name: not_negative(name, as_array(name, x)) for name, x in (("K", K), ("P", P))}
+        if not self.orbit and (callable(target) or isinstance(target, Parameters)):
+            raise InputError(
+                f"target must be a fixed attitude or an Orbit, but is {show(target)}. To follow "
+                "anything else, write the law as a Controller."
+            )
+        gains = {"K": _as_gain("K", K), "P": _as_gain("P", P)}
         attitude = IDENTITY if self.orbit else as_quaternion(target, "target")
         super().__init__(wheels, None, period, target=attitude, **gains)
+
+    def _check(self, body: Body, omega: Array) -> None:
+        if self._profiles or not self._is_sampled:
+            return
+        # Jury's conditions on I θ'' = −K θ/4 − P θ', with the right side held for a period.
+        least = np.linalg.eigvalsh(body.inertia)[..., 0]
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            longest = np.fmin(2 * least / self.P, 8 * self.P / self.K)
+        period, longest = np.broadcast_arrays(self._period, longest)
+        if np.any(unstable := period > longest):
+            warn(
+                f"pointing is unstable at a period of {period[unstable][0]:g}: these gains need "
+                f"one under {longest[unstable][0]:.3g}, the lesser of 2 I / P and 8 P / K, where I "
+                "is the least moment"
+            )
 
     def _law(self, now: Readings, run: Now) -> Command:
         target, rate = self.target, now.omega
@@ -106,3 +128,13 @@ class Pointing(Loop):
     @property
     def _maker(self) -> str:
         return "pointing"
+
+
+def _as_gain(name: str, value: Any) -> Array:
+    gain = not_negative(name, as_array(name, value))
+    if gain.shape == (3, 3) and np.array_equal(gain > 0, np.eye(3)):
+        raise InputError(
+            f"{name} is one number for all axes, so this matrix would be an ensemble of nine. For "
+            "a gain on each axis, write the law as a Controller."
+        )
+    return gain

@@ -14,7 +14,8 @@ _BEYOND_REACH = 1e30
 
 
 def for_each(name: str, value: Any, count: int, noun: str, *, is_limit: bool = False) -> Array:
-    """`value` as `(..., count)`. The last axis is always the set's. A limit may be infinite."""
+    """`value` as `(..., count)`. The last axis is always the set's. A limit may be ∞ or None."""
+    value = np.inf if is_limit and value is None else value
     array = as_floats(name, value) if is_limit else as_array(name, value)
     if array.shape[-1:] not in ((), (1,), (count,)):
         raise InputError(

@@ -16,6 +16,7 @@ from ..torques._panel import Panel
 from ..torques._torque import Term
 from . import _allocation
 from ._ratings import brief, finite, for_each, limits_to_draw, not_negative
+from ._units import doubt_rpm
 
 _MOST_WHEELS = 1000
 _WIDTH = 0.01  # of the band and of the Coulomb friction, as a share of max_speed
@@ -42,7 +43,7 @@ class Wheels(Term):
     motor_torque : array_like
         On the wheel, about its axis, in N m. A controller's command adds to it.
     max_torque, max_speed : array_like
-        The motors' limits. Braking keeps its full torque at any speed.
+        The motors' limits, or None. Braking keeps its full torque at any speed.
     speed_band : array_like, optional
         The torque that speeds a wheel up fades to zero over this band below `max_speed`. By
         default 1% of that.
@@ -79,8 +80,8 @@ class Wheels(Term):
         *,
         speed: ArrayLike = 0,
         motor_torque: ArrayLike = 0,
-        max_torque: ArrayLike = np.inf,
-        max_speed: ArrayLike = np.inf,
+        max_torque: ArrayLike | None = np.inf,
+        max_speed: ArrayLike | None = np.inf,
         speed_band: ArrayLike | None = None,
         viscous: ArrayLike = 0,
         coulomb: ArrayLike = 0,
@@ -113,6 +114,7 @@ class Wheels(Term):
         )
         band, top = np.broadcast_arrays(self.speed_band, max_speed)
         require("speed_band", band, band <= top, "no more than max_speed")
+        doubt_rpm(self.speed, max_speed)
 
         self._directions, self._identity = _allocation.directions_of(axes), axes.tobytes()
         # A limit that no wheel has costs nothing in a run.

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -26,6 +27,9 @@ from ._stability import (
     quadratic_roots,
 )
 from ._table import Row, Table, number, vector, verdict_text
+
+if TYPE_CHECKING:
+    from ..spacecraft import Orbit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,15 +82,17 @@ class OrbitEquilibrium(Row):
         }
 
 
-def orbit_equilibria(body: Body, orbit: Torque | float) -> list[OrbitEquilibrium]:
+def orbit_equilibria(
+    body: Body, orbit: Orbit | Torque | float
+) -> list[OrbitEquilibrium]:
     """The attitudes in which a satellite can keep one face to the planet.
 
     Parameters
     ----------
     body : Body
         One body without a rotor, with its inertia about the centre of mass.
-    orbit : polhode.torques.GravityGradient or float
-        A circular orbit, or its mean motion.
+    orbit : Orbit, GravityGradient or float
+        A circular orbit, either kind of gravity gradient on one, or its mean motion.
 
     Returns
     -------
@@ -94,20 +100,7 @@ def orbit_equilibria(body: Body, orbit: Torque | float) -> list[OrbitEquilibrium
         The stable ones first; it prints as a table. There are 24, or 6 families if two principal
         moments are equal, or one if all are.
     """
-    if not (isinstance(orbit, Torque | list | tuple) or callable(orbit)):
-        orbit = GravityGradient(as_positive("orbit", orbit, single=True))
-    body, terms = as_single(body, orbit)
-    term = terms[0] if len(terms) == 1 else None
-    if not isinstance(term, GravityGradient) or term._constant_factor != 1:
-        raise InputError(
-            "orbit must be a GravityGradient alone, that of polhode.torques, or a number: the mean "
-            f"motion, 2π / period. But it is {orbit!r}"
-        )
-    if term.eccentricity > TOLERANCE:
-        raise InputError(
-            f"orbit must be circular, but its eccentricity is {show(term.eccentricity)}; no "
-            "attitude stays at rest on any other"
-        )
+    body, term = _on_circular_orbit(body, orbit)
     if body.rotor_momentum.any():
         raise InputError(
             "the equilibria on an orbit are known here only for a body without a rotor, but "
@@ -152,6 +145,34 @@ def orbit_equilibria(body: Body, orbit: Torque | float) -> list[OrbitEquilibrium
     ranking = (STABLE, LINEARLY_STABLE, UNSTABLE)
     ranked = sorted(equilibria.values(), key=lambda e: ranking.index(e.verdict))
     return Table(ranked, f"Equilibria on a circular orbit of mean motion {number(n)}")
+
+
+def _on_circular_orbit(body: Body, orbit: Any) -> tuple[Body, GravityGradient]:
+    """One body, and the gravity gradient that `orbit` stands for."""
+    from .. import spacecraft  # slow to load, and no other steady motion needs it
+
+    if isinstance(orbit, spacecraft.Orbit):
+        orbit = spacecraft.GravityGradient(orbit)
+    elif not (isinstance(orbit, Torque | list | tuple) or callable(orbit)):
+        orbit = GravityGradient(as_positive("orbit", orbit, single=True))
+    body, terms = as_single(body, orbit)
+    term = terms[0] if len(terms) == 1 and terms[0]._constant_factor == 1 else None
+    nearly = "For a nearly circular one, give its mean motion, 2π / period."
+    if isinstance(term, spacecraft.GravityGradient):
+        term = term.orbit._kepler_gradient()
+        if term is None:
+            raise InputError(f"orbit must be circular, which a TLE or a table is not. {nearly}")
+    if not isinstance(term, GravityGradient):
+        raise InputError(
+            "orbit must be a GravityGradient alone, an Orbit, or a number: the mean motion, "
+            f"2π / period. But it is {orbit!r}"
+        )
+    if term.eccentricity > TOLERANCE:
+        raise InputError(
+            f"orbit must be circular, but its eccentricity is {show(term.eccentricity)}; no "
+            f"attitude stays at rest on any other. {nearly}"
+        )
+    return body, term
 
 
 def _judge(radial: float, track: float, normal: float) -> tuple[Judgement, Array]:

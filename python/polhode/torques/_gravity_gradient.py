@@ -26,6 +26,7 @@ from ..formulas._operations import MEMBER
 from ..formulas._switches import T0
 from ._gradient import gradient_torque, is_spherical
 from ._now import Now
+from ._parameters import Parameters
 from ._torque import Term
 
 
@@ -52,6 +53,11 @@ class GravityGradient(Term):
     _plane: Array  # rows: towards periapsis, and a quarter turn further along the orbit
 
     def __init__(self, mean_motion: ArrayLike, eccentricity: ArrayLike = 0.0) -> None:
+        if isinstance(mean_motion, Parameters):
+            raise InputError(
+                f"mean_motion must be a number, but is {mean_motion!r}. For an Orbit, use "
+                "polhode.spacecraft.GravityGradient."
+            )
         e = as_array("eccentricity", eccentricity)
         super().__init__(
             mean_motion=as_positive("mean_motion", mean_motion),

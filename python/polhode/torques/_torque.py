@@ -263,6 +263,10 @@ def as_terms(torque: Any) -> tuple[Term, ...]:
         return ()
     if isinstance(torque, Torque):
         return torque._terms
+    if isinstance(torque, Parameters) and torque._advice:
+        raise InputError(
+            f"torque holds {type(torque).__name__}, which is no term. {torque._advice}"
+        )
     for kind in KINDS.values():
         if kind._stands_for(torque):
             return (kind(torque),)  # type: ignore[call-arg]
@@ -270,10 +274,6 @@ def as_terms(torque: Any) -> tuple[Term, ...]:
         return tuple(term for part in torque for term in as_terms(part))
     if isinstance(torque, type) and issubclass(torque, Torque):
         raise InputError(f"torque is the class {torque.__name__}; call it: {torque.__name__}(...)")
-    if isinstance(torque, Parameters) and torque._advice:
-        raise InputError(
-            f"torque holds {type(torque).__name__}, which is no term. {torque._advice}"
-        )
     raise InputError(
         "torque must be a term from polhode.torques, a function of (t, omega, quaternion) or a "
         f"list of those, but holds {show(torque)}. For three fixed components, use Constant."
