@@ -57,6 +57,7 @@ SCALES = {"inertia": 0.1, "wheels.viscous": 0.1, "moment": 1000, "flux": 10}
 
 
 @pytest.mark.parametrize("name", TERMS)
+@pytest.mark.filterwarnings("ignore:the surface has")  # vast on purpose, for a torque that shows
 def test_a_term_agrees_with_differences_of_whole_runs(name):
     make, rest = TERMS[name], sc.GravityGradient(ORBIT)
     term = make(0.0)

@@ -82,9 +82,7 @@ class OrbitEquilibrium(Row):
         }
 
 
-def orbit_equilibria(
-    body: Body, orbit: Orbit | Torque | float
-) -> list[OrbitEquilibrium]:
+def orbit_equilibria(body: Body, orbit: Orbit | Torque | float) -> list[OrbitEquilibrium]:
     """The attitudes in which a satellite can keep one face to the planet.
 
     Parameters
