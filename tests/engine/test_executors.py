@@ -127,7 +127,9 @@ def test_a_warning_on_a_worker_reaches_the_users_line(executor, method):
     event = rough if isinstance(executor, ProcessPoolExecutor) else local
     with pytest.warns(ph.PolhodeWarning, match="too rough") as caught:
         ph.simulate(SPHERE, [0, 0, 1], 1, events=event, method=method, executor=executor)
-    assert [w.filename for w in caught if w.category is ph.PolhodeWarning] == [__file__]
+    ours = [w for w in caught if w.category is ph.PolhodeWarning]
+    # A slow machine is also advised to trace the function.
+    assert [w.filename for w in ours if "plain Python" not in str(w.message)] == [__file__]
 
 
 def test_a_closed_client_is_refused(dask_client):
