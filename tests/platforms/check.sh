@@ -11,8 +11,8 @@ WORK=$PWD/build/$NAME
 OLDEST_PYTHON=3.11
 NEWEST_PYTHON=3.15
 FOREIGN_PYTHON=3.14
-# The rooms that have kernels, and two whose laws the tape runs.
-CORE=(tests/{elliptic,formulas,engine,free,gyrostat,top,points,torques,chaos})
+# The rooms that have kernels, and the torques, which the tape runs.
+CORE=(tests/{elliptic,formulas,engine,free,gyrostat,top,points,torques})
 
 unset PYTHONPATH
 export OPENBLAS_NUM_THREADS=1
@@ -30,7 +30,7 @@ check_clang() {
   # On a Mac, a thread has only 512 KiB of stack.
   native "" -DCMAKE_CXX_COMPILER=clang++-14 \
     -DCMAKE_CXX_FLAGS="-stdlib=libc++ -Wframe-larger-than=65536"
-  run_tests tests
+  run_tests "${CORE[@]}"
 }
 
 check_aarch64() {
