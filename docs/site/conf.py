@@ -4,6 +4,7 @@ import html
 import inspect
 import re
 import shutil
+from collections import Counter
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from sphinx.util import logging
 
 import polhode
 from polhode.base._display import Displayed
+from reference import public_modules
 
 project = "polhode"
 release = polhode.__version__
@@ -47,6 +49,8 @@ html_static_path = ["static"]
 html_css_files = ["manual.css"]
 html_math_renderer = "mathml"
 html_copy_source = False
+
+OFFERED = Counter(name for module in public_modules() for name in module.__all__)
 
 
 def write_mathml(translator, node):
@@ -84,7 +88,8 @@ def aim_references(app, doctree):
         if link.get("refdomain") != "py":
             continue
         name = link["reftarget"]
-        if name[:1].islower():
+        # A class whose name two modules share is linked only from within one of them.
+        if name[:1].islower() or OFFERED[name] > 1:
             link.attributes.pop("refspecific", None)
         if name in polhode.__all__ and callable(getattr(polhode, name)):
             link["reftarget"] = f"polhode.{name}"
