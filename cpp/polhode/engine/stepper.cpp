@@ -104,7 +104,8 @@ void Stepper::end_probe() {
   if (plan_.h == 0) {
     attempt_.pace = probe_.spin;
     const double span = abs(last_);
-    const double rate = std::max({probe_.spin, probe_.swing_rate, sqrt(probe_.push), probe_.fastest_damping()});
+    const double rate =
+        std::max({probe_.spin, probe_.swing_rate, sqrt(probe_.push), probe_.fastest_damping()});
     // A rough law may switch on at any time, unannounced. With this many steps in a run, no gap
     // between stages is longer than 0.6% of it.
     const double longest = laws_.is_rough && laws_.is_timed ? span / kFewestStretches : HUGE_VAL;
