@@ -49,6 +49,15 @@ def first_where(mask: BoolArray) -> Shape:
     return tuple(int(i) for i in np.unravel_index(np.argmax(mask), np.shape(mask)))
 
 
+def ends_of(values: Array) -> set[int]:
+    """The flat indices of the least and the greatest. `argmin` would copy a read-only array."""
+    if values.size < 3:
+        return set(range(values.size))
+    flat = values.ravel()
+    ends = ((0, flat.min()), (flat.size - 1, flat.max()))
+    return {i if flat[i] == end else int((flat == end).argmax()) for i, end in ends}
+
+
 def subscript(name: str, index: Shape) -> str:
     """`name[i, j]`, or the bare name for an empty index."""
     return f"{name}[{', '.join(map(str, index))}]" if index else name
@@ -107,8 +116,8 @@ def as_array(name: str, value: Any, trailing: Shape = (), *, single: bool = Fals
 
 def as_number(name: str, value: Any) -> float:
     """One finite number."""
-    if type(value) is float and math.isfinite(value):
-        return value
+    if isinstance(value, float) and math.isfinite(value):
+        return float(value)
     return float(as_array(name, value, single=True))
 
 
@@ -155,7 +164,8 @@ def allocate(*shapes: Shape) -> list[Array]:
     size = 8 * sum(math.prod(shape) for shape in shapes)
     try:
         if size < 2**27 or size <= usable_memory():
-            return [np.empty(shape) for shape in shapes]
+            # NumPy would set memory aside even for an array with an axis of length zero.
+            return [np.empty(s) if all(s) else np.empty(0).reshape(s) for s in shapes]
     except MemoryError:
         pass
     raise InputError(

@@ -62,6 +62,8 @@ class PythonCall:
         self._places = _places(shapes)
         self._result_places = _places(self._result)
         self._is_simple = not (law.vectorized or any(len(s) > 1 for s in (*shapes, *self._result)))
+        self._columns = [np.s_[:, at] for at in self._places]
+        self._has_matrices = any(len(shape) > 1 for shape in shapes)
         self.first_arguments: Array | None = None
         self._count, self._next_sample = 0, 1.0
         self._samples: list[tuple[IndexArray, Array, Array]] = []
@@ -87,7 +89,7 @@ class PythonCall:
         # Rounding may depend on the length of a vectorised call, so that is kept whole.
         rows = np.s_[:] if self.law.vectorized else np.s_[:: max(len(member) - 1, 1)]
         self._samples.append((member[rows].copy(), kept[rows].copy(), values[rows].copy()))
-        if len(self._samples).bit_count() == 1:
+        if len(self._samples) in (1, 4, 16, 32):
             self.require_no_memory()
         return values
 
@@ -128,17 +130,20 @@ class PythonCall:
         law, count = self.law, len(member)
         if count == 1 and self._is_simple:
             return self._one_value(member, arguments[0])
-        parts = [
-            arguments[:, at] if len(shape) < 2 else arguments[:, at].reshape(count, *shape)
-            for at, shape in zip(self._places, self.shapes, strict=True)
-        ]
-        if law.vectorized:
-            time, own = arguments[0, 0], [a[member] if spreads(a) else a for a in self._args]
-            value = self._function(*[part.copy() for part in parts], *own)
+        # A vectorised function gets copies, since NumPy is quicker on arrays that are contiguous.
+        vectorized, parts = law.vectorized, []
+        for index in self._columns:
+            parts.append(arguments[index].copy() if vectorized else arguments[index])
+        if self._has_matrices:
+            parts = [part.reshape(count, *s) for part, s in zip(parts, self.shapes, strict=True)]
+        if vectorized:
+            if self._args:
+                parts += [a[member] if spreads(a) else a for a in self._args]
+            value = self._function(*parts)
             is_plain = type(value) is np.ndarray and value.dtype is _DOUBLE
-            if is_plain and len(self._result) == 1 and value.shape == (count, *self._result[0]):
-                return value.reshape(count, -1)
-            return law.checked(value, time, count)
+            if is_plain and value.shape == (count, 3) and self._result == ((3,),):
+                return value
+            return law.checked(value, arguments[0, 0], count)
 
         columns: list[Iterable[Any]] = [part.tolist() if part.ndim == 1 else part for part in parts]
         columns += [a[member].tolist() if spreads(a) else itertools.repeat(a) for a in self._args]

@@ -69,7 +69,7 @@ class Problem:
         attitude: Any = None,
         torque: Any = None,
         t0: Any = 0.0,
-        events: Any = None,
+        events: Any = (),
     ) -> Problem:
         """Check the arguments that the public functions share."""
         body, terms = as_body(body), as_terms(torque)
@@ -77,8 +77,9 @@ class Problem:
         shapes = {"body": body.shape, "omega": omega.shape[:-1], "attitude": quaternion.shape[:-1]}
         shapes |= {f"torque {i + 1} ({term._kind})": term._shape for i, term in enumerate(terms)}
         slots = slots_of(terms) if terms else ()
-        watched = as_events(events, bool(slots)) if events is not None else ()
-        shapes |= {f"events[{i}]": spread_shape(each.function) for i, each in enumerate(watched)}
+        watched = () if type(events) is tuple and not events else as_events(events, bool(slots))
+        for i, event in enumerate(watched):
+            shapes[f"events[{i}]"] = spread_shape(event.function)
         shape = ensemble_shape(shapes)
         if slots and spinning(slots):
             _require_carrier(carrier_inertia(body.inertia, slots))

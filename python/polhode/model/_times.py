@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..base._arrays import EPSILON, Array, BoolArray
+from ..base._arrays import EPSILON, Array, BoolArray, ends_of
 from ..base._errors import warn
 from ._problem import Problem
 
@@ -41,16 +41,17 @@ def warn_if_phase_lost(problem: Problem, times: Array, omega: Array, exact: Bool
 
     `omega` is `(members, times, 3)`, and `exact` says which members have a closed form.
     """
-    if not omega.size:
+    if not (omega.size and np.count_nonzero(exact)):
         return
-    for end in {times.argmin(), times.argmax()}:
-        elapsed = abs(float(times.flat[end]) - problem.t0)
+    for end in ends_of(times):
+        elapsed = abs(times.item(end) - problem.t0)
         # A quick screen, over all members. A sample beyond a terminal event is NaN.
         rates = omega[:, end], problem.omega
-        ends = (
-            bound.reduce(rate, None, initial=0) for rate in rates for bound in (np.fmax, np.fmin)
-        )
-        fastest = float(max(map(abs, ends)))
+        if problem.shape:
+            sizes = [f.reduce(rate, None, initial=0) for rate in rates for f in (np.fmax, np.fmin)]
+        else:
+            sizes = problem.omega.tolist() + rates[0][0].tolist()
+        fastest = float(max(map(abs, sizes)))
         if fastest * EPSILON * elapsed < _LOST_PHASE:
             continue
         rate = np.maximum(abs(rates[0]).reshape(*problem.shape, 3), abs(rates[1])).max(axis=-1)

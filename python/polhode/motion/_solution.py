@@ -10,7 +10,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base._arrays import EPSILON, Array, BoolArray, IndexArray, allocate, as_array
+from ..base._arrays import EPSILON, Array, BoolArray, IndexArray, allocate, as_array, ends_of
 from ..base._display import Displayed, Sheet, ensemble_sheets
 from ..base._errors import InputError, IntegrationError
 from ..base._public import public
@@ -99,9 +99,7 @@ class Solution(Displayed, ABC):
         """`_fill`, or an error if the angle turned overflows. It does so first at an end."""
         if endings := self._fill(elapsed, omega, quaternion, threads, report):
             return endings
-        for end in (
-            {elapsed.argmin(), elapsed.argmax()} if elapsed.size > 1 else range(elapsed.size)
-        ):
+        for end in ends_of(elapsed):
             if math.isnan(quaternion[:, end, 3].sum()):
                 raise InputError(
                     f"t is too far from the start: in a time of {elapsed[end]:g}, {self._title} "

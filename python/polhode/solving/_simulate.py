@@ -122,7 +122,7 @@ def simulate(
             _event_motion(problem, picked(hits, hits.event == i), exact, reason)
             for i in range(count)
         )
-    states = by_name(slots, outputs[2])
+    states = by_name(slots, outputs[2]) if slots else None
     motion = Motion(
         problem, times, *outputs[:2], exact=exact, reason=reason, events=found, states=states
     )
@@ -137,7 +137,10 @@ def simulate(
 
 
 def _default_tolerance(problem: Problem) -> float:
-    return max([_FULL_ACCURACY, *(term._default_tolerance for term in problem.terms)])
+    tolerance = _FULL_ACCURACY
+    for term in problem.terms:
+        tolerance = max(tolerance, term._default_tolerance)
+    return tolerance
 
 
 def _as_tolerance(tol: Any) -> float:
