@@ -1,4 +1,5 @@
 // What a stepper does where a step starts or ends: switches, events, samples and ticks.
+#include <type_traits>
 #include <utility>
 
 #include "polhode/engine/stepper.hpp"
@@ -142,17 +143,20 @@ void Stepper::write_samples() {
   Samples samples = samples_;
   const Time now = now_, end = next_;
   const double sign = sign_, scale = 2 / plan_.h, limit = -closeness_;
-  const bool has_further = !further_.empty();
   int written = 0;
-  for (; written < kSamplesPerAdvance && !samples.done(); ++written, samples.pass()) {
-    const double elapsed = samples.elapsed();
-    if (sign * end.until(elapsed) >= limit) break;
-    dense_.evaluate(now.until(elapsed) * scale - 1, samples.omega(), samples.quaternion());
-    if (has_further) {
-      std::copy(further_.begin(), further_.end(), samples.further());
-      path_.further(now.until(elapsed), samples.further());
+  // Twice over, since a call in the loop would cost a body with no further states its registers.
+  const auto write = [&](auto has_further) POLHODE_INLINE_LAMBDA {
+    for (; written < kSamplesPerAdvance && !samples.done(); ++written, samples.pass()) {
+      const double elapsed = samples.elapsed();
+      if (sign * end.until(elapsed) >= limit) break;
+      dense_.evaluate(now.until(elapsed) * scale - 1, samples.omega(), samples.quaternion());
+      if constexpr (decltype(has_further)::value) {
+        std::copy(further_.begin(), further_.end(), samples.further());
+        path_.further(now.until(elapsed), samples.further());
+      }
     }
-  }
+  };
+  further_.empty() ? write(std::false_type{}) : write(std::true_type{});
   samples_ = samples;
   phase_ = Phase::writing_more;
   if (written == kSamplesPerAdvance) return;
