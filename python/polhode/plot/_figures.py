@@ -18,9 +18,8 @@ GREY = "#7A828C"
 # The first three stand for x, y and z in every picture.
 COLORS = (VERMILION, GREEN, BLUE, ORANGE, PURPLE, SKY, GREY)
 
-_COLUMNS = 4
 _LEGEND = {
-    "ncols": _COLUMNS,
+    "ncols": 4,
     "edgecolor": "none",
     "framealpha": 0.9,
     "fontsize": "small",
@@ -62,11 +61,7 @@ def axes_for(ax: Any, size: tuple[float, float] = (7.0, 3.8), *, solid: bool = F
 
 def legend_above(ax: Any, title: str | None = None) -> None:
     """A legend over the axes, where it covers no data."""
-    entries = list(zip(*ax.get_legend_handles_labels(), strict=True))
-    # matplotlib fills columns first, but a legend is read by rows.
-    by_rows = [entry for column in range(_COLUMNS) for entry in entries[column::_COLUMNS]]
-    place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.01)}
-    ax.legend(*zip(*by_rows, strict=True), title=title, **place, **_LEGEND)
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1.01), title=title, **_LEGEND)
 
 
 def legend_at_foot(ax: Any) -> None:
