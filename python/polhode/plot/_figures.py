@@ -18,8 +18,9 @@ GREY = "#7A828C"
 # The first three stand for x, y and z in every picture.
 COLORS = (VERMILION, GREEN, BLUE, ORANGE, PURPLE, SKY, GREY)
 
+_COLUMNS = 4
 _LEGEND = {
-    "ncols": 4,
+    "ncols": _COLUMNS,
     "edgecolor": "none",
     "framealpha": 0.9,
     "fontsize": "small",
@@ -59,9 +60,13 @@ def axes_for(ax: Any, size: tuple[float, float] = (7.0, 3.8), *, solid: bool = F
     return ax
 
 
-def legend_above(ax: Any, title: str | None = None) -> None:
+def legend_above(ax: Any, title: str | None = None, *, by_rows: bool = True) -> None:
     """A legend over the axes, where it covers no data."""
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1.01), title=title, **_LEGEND)
+    entries = list(zip(*ax.get_legend_handles_labels(), strict=True))
+    if by_rows:  # matplotlib fills columns first
+        entries = [entry for column in range(_COLUMNS) for entry in entries[column::_COLUMNS]]
+    place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.01)}
+    ax.legend(*zip(*entries, strict=True), title=title, **place, **_LEGEND)
 
 
 def legend_at_foot(ax: Any) -> None:

@@ -57,7 +57,7 @@ def draw(sweep: Any, ax: Axes | None) -> Axes:
     axes.set(xlabel="rate about the vertical", ylabel=f"tilt of {name} (degrees)")
     axes.set(ylim=(-6, 186), yticks=range(0, 181, 30))
     axes.margins(x=0)
-    legend_above(axes)
+    legend_above(axes, by_rows=False)
     return axes
 
 
