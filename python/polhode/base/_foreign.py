@@ -52,7 +52,8 @@ def _is_nest(value: Any) -> bool:
 
 
 def _is_pandas(value: Any) -> bool:
-    return hasattr(value, "iloc") and hasattr(value, "axes")  # astropy's tables have iloc too
+    # astropy's tables have iloc too, and in old versions asking for it raises.
+    return hasattr(value, "axes") and hasattr(value, "iloc")
 
 
 def _refuse_in_one(name: str, item: Any) -> None:
