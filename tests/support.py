@@ -16,6 +16,19 @@ from scipy.spatial.transform import Rotation
 import polhode as ph
 
 ROOT = Path(__file__).parent.parent
+# The public ones.
+MODULES = [
+    ph,
+    ph.elliptic,
+    ph.fitting,
+    ph.gyrostat,
+    ph.plot,
+    ph.precession,
+    ph.rotation,
+    ph.spacecraft,
+    ph.steady,
+    ph.torques,
+]
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork, named pipes or file modes")
 

@@ -8,7 +8,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 import polhode as ph
-from support import ROOT
+from support import MODULES, ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXAMPLES = sorted((ROOT / "examples").glob("*.py"))
@@ -57,19 +57,7 @@ def test_the_readme_lists_every_page():
 
 def test_the_api_page_lists_every_public_name():
     text = (ROOT / "docs" / "api.md").read_text("utf-8")
-    modules = [
-        ph,
-        ph.elliptic,
-        ph.fitting,
-        ph.gyrostat,
-        ph.plot,
-        ph.precession,
-        ph.rotation,
-        ph.spacecraft,
-        ph.steady,
-        ph.torques,
-    ]
-    names = [name for module in modules for name in module.__all__]
+    names = [name for module in MODULES for name in module.__all__]
     assert [name for name in names if not re.search(rf"`(polhode\.)?{name}\b", text)] == []
 
 

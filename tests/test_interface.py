@@ -11,19 +11,8 @@ from pathlib import Path
 import polhode as ph
 from polhode import gyrostat, steady, torques
 from precession.support import designed, start
+from support import MODULES
 
-MODULES = [
-    ph,
-    ph.elliptic,
-    ph.fitting,
-    gyrostat,
-    ph.plot,
-    ph.precession,
-    ph.rotation,
-    ph.spacecraft,
-    steady,
-    torques,
-]
 NOT_CALLED = (torques.Torque, ph.spacecraft.Orbit)
 
 

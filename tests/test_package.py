@@ -8,21 +8,9 @@ import sys
 from pathlib import Path
 
 import polhode as ph
-from support import ROOT
+from support import MODULES, ROOT
 
 PACKAGE = Path(ph.__file__).parent
-MODULES = [
-    ph,
-    ph.elliptic,
-    ph.fitting,
-    ph.gyrostat,
-    ph.plot,
-    ph.precession,
-    ph.rotation,
-    ph.spacecraft,
-    ph.steady,
-    ph.torques,
-]
 CORE_FOLDERS = [
     "base",
     "elliptic",

@@ -16,7 +16,6 @@ import numpy as np
 from ..base._arrays import show
 from ..base._errors import InputError
 from ..base._paths import suggestion
-from ._graph import Untraceable
 from ._symbols import bare, dressed, is_symbolic
 
 MOST_CHARACTERS = 20_000
@@ -169,7 +168,7 @@ class Expression:
         try:
             with np.errstate(all="ignore"):
                 return self._value(self._tree, values)
-        except (ValueError, TypeError, IndexError, OverflowError, Untraceable, Warning) as error:
+        except (ValueError, TypeError, IndexError, OverflowError, Warning) as error:
             raise self._fault(str(error)) from None
 
     def _value(self, node: ast.expr, values: Mapping[str, Any]) -> Any:
